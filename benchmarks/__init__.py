@@ -1,0 +1,1 @@
+"""Verification, reproduction and speed runs. The tests share the problem definitions."""

@@ -1,0 +1,43 @@
+"""How much load a corroded steel member can still carry."""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from corroshell.errors import AnalysisStopped, AnalysisWarning, InputError
+from corroshell.version import __version__
+
+if TYPE_CHECKING:
+    from corroshell.cases import Analysis, Case, Corrosion, Imperfection, Tube, read_case
+    from corroshell.formats import Result, read_result
+    from corroshell.jobs.running import run
+    from corroshell.materials import Steel
+
+__all__ = [
+    "Analysis",
+    "AnalysisStopped",
+    "AnalysisWarning",
+    "Case",
+    "Corrosion",
+    "Imperfection",
+    "InputError",
+    "Result",
+    "Steel",
+    "Tube",
+    "__version__",
+    "read_case",
+    "read_result",
+    "run",
+]
+
+# Loaded on first use, so that `corroshell --help` does not wait for numba.
+_HOMES = {"run": "jobs.running", "Steel": "materials", "Result": "formats", "read_result": "formats"}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in __all__:
+            raise AttributeError(f"module 'corroshell' has no attribute '{name}'")
+        return getattr(importlib.import_module(f"corroshell.{_HOMES.get(name, 'cases')}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,3 @@
+from corroshell.cli import main
+
+main()

@@ -1,0 +1,105 @@
+"""The commands and their options. Each imports what it needs, so that help comes at once."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from corroshell.errors import InputError
+from corroshell.version import __version__
+
+BAD_INPUT, STOPPED_EARLY = 2, 3
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"corroshell {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """How much load a corroded steel member can still carry."""
+
+
+@app.command()
+def run(
+    source: Annotated[
+        str, typer.Argument(metavar="INPUT", help="A TOML case, or the name of a shipped case.")
+    ],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Results folder. [default: NAME-results]")
+    ] = None,
+    threads: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="[default: the cores, up to 8]")
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in surface.seed=2."),
+    ] = None,
+    monitors: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--monitor", metavar="SET:DOF", help="Add a set's displacement and reaction to the curve."
+        ),
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace another run's results in DIR.")
+    ] = False,
+) -> None:
+    """Analyse a member to collapse.
+
+    Exits with 0 when finished, 2 for bad input, and 3 if the analysis stopped early.
+    """
+    from corroshell.cli.running import run_and_report
+
+    if not run_and_report(source, out, settings or [], monitors or [], threads=threads, overwrite=overwrite):
+        raise typer.Exit(STOPPED_EARLY)
+
+
+@app.command()
+def cases() -> None:
+    """List the shipped cases."""
+    from corroshell.cases import shipped_cases
+    from corroshell.formats.toml import read_toml
+
+    for name, path in shipped_cases().items():
+        print(f"{name:<18}{read_toml(path)['title']}")
+
+
+@app.command()
+def new(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="A shipped case.")],
+    file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="[default: NAME.toml]")] = None,
+) -> None:
+    """Write a commented copy of a shipped case, to edit."""
+    from corroshell.cases.reading import shipped_case
+
+    text, file = shipped_case(name).read_bytes(), file or Path(f"{name}.toml")
+    try:
+        with file.open("xb") as copy:
+            copy.write(text)
+    except OSError as error:
+        raise InputError(f"{file}: cannot be written: {error.strerror}") from None
+    print(f"Wrote {file}. Edit it, then: corroshell run {file}")
+
+
+def main() -> None:
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a title that the console cannot show must not end a run
+    try:
+        app(prog_name="corroshell")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)

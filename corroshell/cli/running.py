@@ -1,0 +1,121 @@
+"""What `corroshell run` shows."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+
+from corroshell.cases.job import Job
+from corroshell.compiled import cache_folder, on_compilation
+from corroshell.errors import InputError
+from corroshell.formats import Result
+from corroshell.formats.folder import ResultFolder, vacant_folder
+from corroshell.formats.toml import read_value
+from corroshell.jobs.running import Run
+from corroshell.report.units import describe_load
+
+
+def _note(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def _announce_compilation() -> None:
+    if cache_folder():
+        _note("Compiling the solver for this machine. This happens once, and takes under a minute.")
+    else:
+        _note("Compiling the solver. Set CORROSHELL_CACHE to a writable folder, or every run will do this.")
+
+
+def _changes(settings: list[str]) -> dict[str, Any]:
+    changes = {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        if not (key and equals):
+            raise InputError(f"--set {setting}: expected KEY=VALUE, as in surface.seed=2")
+        changes[key] = read_value(value)
+    return changes
+
+
+def _introduce(job: Job) -> None:
+    if job.input["title"]:
+        print(job.input["title"])
+    if survey := job.facts.get("survey"):
+        print(
+            f"{survey['readings']} readings: mean {survey['mean']:.2f} mm, deviation {survey['deviation']:.2f} mm,"
+            f" evaluation thickness {survey['evaluation_thickness']:.2f} mm"
+        )
+    surface = job.facts["surface"]
+    print(
+        f"Surface (seed {job.seed}): mean {surface['mean_thickness']:.2f} mm, deviation {surface['deviation']:.2f} mm,"
+        f" thinnest {surface['min_thickness']:.2f} mm; {len(job.model.solid):,} shells",
+        flush=True,
+    )
+
+
+def _share_done(job: Job, result: Result) -> float:
+    """A rough guess: the step ends at its last load factor, or when the load has fallen far enough."""
+    step, peak = job.steps[-1], result.peak_load or 1.0
+    done = result.curve["load_factor"].max() / step.end_factor
+    if step.end_below_peak and result.passed_peak:
+        done = max(done, 0.5 + 0.5 * (1 - result.load[-1] / peak) / (1 - step.end_below_peak))
+    return min(done, 1.0)
+
+
+@contextmanager
+def _progress(job: Job) -> Iterator[Callable[[Result], None]]:
+    """A bar on a terminal, and a line for each increment in a log."""
+    console = Console(stderr=True)
+    columns = BarColumn(), TimeElapsedColumn(), TextColumn("{task.description}")
+    with Progress(*columns, console=console, disable=not console.is_terminal, redirect_stdout=False) as bar:
+        task = bar.add_task("starting", total=1.0)
+
+        def show(result: Result) -> None:
+            count = result.summary["increments"]
+            text = f"increment {count}: {describe_load(result.load[-1])} at {result.displacement[-1]:.3f} mm"
+            bar.update(task, completed=_share_done(job, result), description=text)
+            if bar.disable:
+                _note(text)
+
+        yield show
+
+
+def _conclude(result: Result, folder: Path) -> None:
+    for warning in result.warnings:
+        _note(f"Warning: {warning}")
+    if reason := result.summary["reason"]:
+        _note(f"Stopped early: {reason}. The {result.summary['increments']} converged increments are kept.")
+    if result.peak_load is not None:
+        name = "Peak load" if result.passed_peak else "Highest load (no peak reached)"
+        print(f"{name}: {describe_load(result.peak_load)} at {result.displacement_at_peak:.3f} mm")
+    print(f"Results in {folder} ({result.summary['seconds']:.1f} s)")
+
+
+def run_and_report(
+    source: str,
+    out: Path | None,
+    settings: list[str],
+    monitors: list[str],
+    *,
+    threads: int | None,
+    overwrite: bool,
+) -> bool:
+    """Returns whether the analysis finished."""
+    with on_compilation(_announce_compilation):
+        run = Run(source, _changes(settings), monitors, threads)
+        if not Path(source).is_file() and Path(f"{source}.toml").is_file():
+            _note(f"Note: this is the shipped case. To run your own copy, give {source}.toml.")
+        path = out or vacant_folder(Path(source).stem, run.recorder.digest)
+        folder = ResultFolder(path, run.recorder.digest, overwrite)
+        _introduce(run.job)
+        try:
+            with _progress(run.job) as show:
+                result = run.complete(folder, show)
+        except OSError as error:
+            _note(f"Stopped early: {path} cannot be written: {error}. What was written before is whole.")
+            return False
+    _conclude(result, path)
+    return result.status == "finished"

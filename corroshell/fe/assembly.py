@@ -1,0 +1,106 @@
+"""Sum the elements' forces and tangents over a model."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from corroshell.arrays import Floats, Indices
+from corroshell.compiled import kernel
+from corroshell.fe.elements.corotation import Placement
+from corroshell.fe.elements.geometry import measure
+from corroshell.fe.elements.section import History, Layers
+from corroshell.fe.elements.shell import Shells, Totals, add_shells
+from corroshell.fe.elements.springs import drilling_stiffness, shear_stiffness
+from corroshell.fe.model import Model
+from corroshell.fe.team import Team
+
+
+class Response(NamedTuple):
+    history: History
+    force: Floats  # (nodes, 6), internal
+    force_scale: float  # the norm of the elements' nodal forces, with moments over the element size
+
+
+@kernel
+def _colour(elements: Indices, taken: Indices, colours: Indices) -> None:
+    """Give different colours to elements that share a node. `taken` holds a bit for each colour at each node."""
+    for e in range(len(elements)):
+        used, colour = 0, 0
+        for node in elements[e]:
+            used |= taken[node]
+        while colour < 62 and used >> colour & 1:
+            colour += 1
+        colours[e] = colour
+        for node in elements[e]:
+            taken[node] |= 1 << colour
+
+
+def _batches(model: Model, threads: int) -> list[list[Indices]]:
+    """Rounds of element lists that share no node, so that every sum has one order whatever the threads."""
+    colours = np.empty_like(model.solid)
+    _colour(model.elements[model.solid], np.zeros(len(model.nodes), dtype=np.int64), colours)
+    # The last colour takes whatever is left at a node with very many elements, and is not shared out.
+    return [
+        np.array_split(model.solid[colours == colour], threads if colour < 62 else 1)
+        for colour in np.unique(colours)
+    ]
+
+
+def _shells(model: Model, blocks: Indices) -> Shells:
+    shape = measure(model.nodes[model.elements])
+    moduli = np.array([section.steel.moduli() for section in model.sections])
+    curves = [section.steel.hardening() for section in model.sections]
+    hardening = np.full((len(curves), max(map(len, curves)), 3), np.inf)
+    for padded, curve in zip(hardening, curves, strict=True):
+        padded[: len(curve)] = curve
+    springs = shape, model.thickness, moduli[model.section_of, 1]
+    layers = Layers(
+        thickness=model.thickness,
+        offset=model.offset,
+        points=model.points,
+        steel=model.section_of,
+        moduli=moduli,
+        hardening=hardening,
+        shear=shear_stiffness(*springs),
+        drilling=drilling_stiffness(*springs),
+    )
+    return Shells(model.nodes, model.elements, blocks, shape, layers)
+
+
+class Assembly:
+    """A model laid out for the kernels, with the one tangent matrix that they fill."""
+
+    def __init__(self, model: Model, team: Team) -> None:
+        self.model, self._team = model, team
+        count = len(model.nodes)
+        pairs = model.elements[:, :, None] * count + model.elements[:, None, :]
+        entries = np.unique(np.concatenate([pairs[model.solid].ravel(), np.arange(count) * (count + 1)]))
+        pattern = entries % count, np.searchsorted(entries, np.arange(count + 1) * count)
+        self.graph = sparse.csr_array((np.ones(len(entries)), *pattern), shape=(count, count))
+        self.tangent = sparse.bsr_array((np.zeros((len(entries), 6, 6)), *pattern), shape=(6 * count,) * 2)
+        self.shells = _shells(model, np.searchsorted(entries, pairs))
+        self._batches = _batches(model, team.size)
+
+        area = self.shells.shape.area[model.solid]
+        self.element_size = float(np.sqrt(area.mean()))
+        stiffness = self.shells.layers.moduli[model.section_of[model.solid], 3] * model.thickness[model.solid]
+        self.membrane_rigidity = float(np.linalg.norm(stiffness * np.sqrt(area)))
+        """The force scale at unit strain, from which follows what rounding leaves in a residual."""
+
+    def at_rest(self) -> tuple[Placement, History]:
+        nodes, (elements, points, _) = len(self.model.nodes), self.model.initial_stress.shape
+        place = Placement(np.zeros((nodes, 6)), np.tile([1.0, 0.0, 0.0, 0.0], (nodes, 1)))
+        strain, force = np.zeros((2, elements, 18))
+        return place, History(self.model.initial_stress, np.zeros((elements, points)), strain, force)
+
+    def respond(self, place: Placement, old: History, with_tangent: bool = False) -> Response:
+        """The state reached from `old` in one step to `place`. `with_tangent` refills `self.tangent`."""
+        new = History(*(np.zeros(array.shape) for array in old))
+        blocks = self.tangent.data[: None if with_tangent else 0]
+        blocks.fill(0.0)
+        totals = Totals(np.zeros_like(place.displacement), np.zeros((len(self.model.nodes), 2)), blocks)
+        for batch in self._batches:
+            self._team.each(lambda chosen: add_shells(self.shells, chosen, place, old, new, totals), batch)
+        forces, moments = totals.squares.sum(axis=0)
+        return Response(new, totals.force, float(np.sqrt(forces + moments / self.element_size**2)))

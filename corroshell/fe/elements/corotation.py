@@ -1,0 +1,162 @@
+"""Separate an element's deformation from its rigid motion, with exact first and second derivatives.
+
+The frame is the rotation in the polar decomposition of the deformation gradient at the centre. Seen from
+it, 18 numbers are left of the element's 24:
+
+    0..2   the stretch U - I, in Mohr coordinates
+    3..5   the change of the taper vector h
+    6..17  the rotation vectors of the four nodes
+"""
+
+from typing import NamedTuple
+
+from corroshell.arrays import Floats, Indices
+from corroshell.compiled import inline, scratch
+from corroshell.fe.elements.algebra import (
+    Frame,
+    Vector,
+    axis,
+    components,
+    cross,
+    dot,
+    plus,
+    scaled,
+    unit,
+    vector,
+)
+from corroshell.fe.elements.geometry import XI_ETA, Geometry
+from corroshell.fe.elements.rotation import (
+    change_of_moment,
+    compose,
+    inverse_of_frame,
+    quaternion,
+    rate_of_rotation,
+    rotation_vector,
+    spin_of_rate,
+)
+
+TAPER, ROTATIONS = 3, 6
+
+
+class Placement(NamedTuple):
+    """Where the nodes are."""
+
+    displacement: Floats  # (nodes, 6); the last three columns are the sums of all spins so far
+    orientation: Floats  # (nodes, 4) quaternions
+
+
+class Corotated(NamedTuple):
+    frame: Frame
+    stretch: Vector  # U11, U22, U12
+    taper: Vector  # h, in the frame
+
+
+@inline
+def corotate(shape: Geometry, e: int, nodes: Indices, place: Placement, local: Floats) -> Corotated:
+    """Find the frame of element `e`, and write its 18 local values."""
+    f1, f2, f3 = vector(shape.frame[e, 0], 0), vector(shape.frame[e, 1], 0), vector(shape.frame[e, 2], 0)
+    h = plus(plus(scaled(shape.taper[e, 0], f1), shape.taper[e, 1], f2), shape.taper[e, 2], f3)
+    origin = vector(place.displacement[nodes[0]], 0)
+    for i in range(1, 4):
+        moved = plus(vector(place.displacement[nodes[i]], 0), -1.0, origin)
+        f1 = plus(f1, shape.gradient[e, i, 0], moved)
+        f2 = plus(f2, shape.gradient[e, i, 1], moved)
+        h = plus(h, 0.25 * XI_ETA[i], moved)
+    normal = unit(cross(f1, f2))
+    e1 = unit(plus(f1, 1.0, cross(f2, normal)))
+    frame = e1, cross(normal, e1), normal
+
+    u11, u22, u12 = dot(e1, f1), dot(frame[1], f2), dot(e1, f2)
+    local[0], local[1], local[2] = u11 + u22 - 2.0, u11 - u22, 2.0 * u12
+    taper = components(frame, h)
+    for a in range(3):
+        local[TAPER + a] = taper[a] - shape.taper[e, a]
+    back, built = inverse_of_frame(frame), quaternion(shape.orientation[e])
+    for i in range(4):
+        turn = rotation_vector(compose(back, compose(quaternion(place.orientation[nodes[i]]), built)))
+        for a in range(3):
+            local[ROTATIONS + 3 * i + a] = turn[a]
+    return Corotated(frame, (u11, u22, u12), taper)
+
+
+@inline
+def frame_spin(gradient: Floats, now: Corotated, spin: Floats) -> None:
+    """Write the frame's spin, in its own axes, for a unit change of each nodal unknown: (3, 24)."""
+    e1, e2, normal = now.frame
+    u11, u22, u12 = now.stretch
+    area_ratio = u11 * u22 - u12 * u12
+    for i in range(4):
+        b1, b2 = gradient[i, 0], gradient[i, 1]
+        for a in range(3):
+            spin[0, 6 * i + a] = (b2 * u11 - b1 * u12) / area_ratio * normal[a]
+            spin[1, 6 * i + a] = (b2 * u12 - b1 * u22) / area_ratio * normal[a]
+            spin[2, 6 * i + a] = (b1 * e2[a] - b2 * e1[a]) / (u11 + u22)
+
+
+@inline
+def local_jacobian(gradient: Floats, now: Corotated, local: Floats, spin: Floats, jacobian: Floats) -> None:
+    """Write the derivatives of the local values by the nodal unknowns: (18, 24)."""
+    e1, e2, _ = now.frame
+    for i in range(4):
+        b1, b2 = gradient[i, 0], gradient[i, 1]
+        for a in range(3):
+            j = 6 * i + a
+            jacobian[0, j] = b1 * e1[a] + b2 * e2[a]
+            jacobian[1, j] = b1 * e1[a] - b2 * e2[a] + spin[2, j] * local[2]
+            jacobian[2, j] = b1 * e2[a] + b2 * e1[a] - spin[2, j] * local[1]
+            swept = cross(now.taper, (spin[0, j], spin[1, j], spin[2, j]))
+            for b in range(3):
+                jacobian[TAPER + b, j] = 0.25 * XI_ETA[i] * now.frame[b][a] + swept[b]
+    for i in range(4):
+        turn = vector(local, ROTATIONS + 3 * i)
+        rates = (
+            rate_of_rotation(turn, axis(0)),
+            rate_of_rotation(turn, axis(1)),
+            rate_of_rotation(turn, axis(2)),
+        )
+        for b in range(3):
+            row, rate = ROTATIONS + 3 * i + b, (rates[0][b], rates[1][b], rates[2][b])
+            for j in range(24):
+                jacobian[row, j] = -dot(rate, (spin[0, j], spin[1, j], spin[2, j]))
+            for a in range(3):
+                jacobian[row, 6 * i + 3 + a] = dot(rate, (e1[a], e2[a], now.frame[2][a]))
+
+
+@inline
+def add_rotation_stiffness(local: Floats, local_force: Floats, stiffness: Floats) -> None:
+    """Add to the local (18, 18) stiffness what comes from rotation vectors not adding like spins."""
+    for i in range(4):
+        first = ROTATIONS + 3 * i
+        turn, moment = vector(local, first), vector(local_force, first)
+        for a in range(3):
+            column = spin_of_rate(scaled(-1.0, turn), change_of_moment(turn, moment, axis(a)))
+            for b in range(3):
+                stiffness[first + a, first + b] += 0.5 * column[b]
+                stiffness[first + b, first + a] += 0.5 * column[b]
+
+
+@inline
+def add_frame_stiffness(
+    corners: Floats, frame: Frame, spin: Floats, force: Floats, stiffness: Floats
+) -> None:
+    """Add to the (24, 24) stiffness what comes from the frame turning under the nodal forces.
+
+    The forces balance each other, so the frame's own second derivative does no work and is not needed.
+    """
+    torque = scratch(3, 24)
+    for b in range(3):
+        lever = (0.0, 0.0, 0.0)
+        for i in range(4):
+            push, position = vector(force, 6 * i), vector(corners[i], 0)
+            by_move, by_turn = cross(frame[b], push), cross(frame[b], vector(force, 6 * i + 3))
+            for a in range(3):
+                torque[b, 6 * i + a], torque[b, 6 * i + 3 + a] = by_move[a], 0.5 * by_turn[a]
+            lever = plus(lever, 0.5, cross(by_move, position))
+        lever = components(frame, lever)
+        for j in range(24):
+            torque[b, j] += dot(lever, (spin[0, j], spin[1, j], spin[2, j]))
+    for i in range(24):
+        for b in range(3):
+            turning, twisting = spin[b, i], torque[b, i]
+            for j in range(24):
+                stiffness[i, j] += turning * torque[b, j] + twisting * spin[b, j]

@@ -1,0 +1,100 @@
+"""A converged state, as the analysis hands it out."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from corroshell.arrays import Floats
+from corroshell.fe.elements.corotation import Placement
+from corroshell.fe.elements.section import History
+from corroshell.fe.elements.strains import BENDING, SHEAR
+from corroshell.fe.elements.shell import Shells
+from corroshell.materials.mohr import cartesian_stress, von_mises
+
+
+@dataclass(frozen=True, eq=False)
+class Increment:
+    """Nothing in it changes as the analysis goes on. Element results are in the element's turning axes."""
+
+    step: int
+    """From 1."""
+    number: int
+    """From 1 in each step."""
+    load_factor: float
+    reaction: Floats = field(repr=False)
+    """(nodes, 6): the forces and moments of the supports on the structure."""
+    iterations: int
+    """Since the analysis began, attempts that were given up included."""
+    factorizations: int
+    """Counted likewise."""
+    negative_pivots: int
+    """Of the latest tangent of this increment."""
+    unstable: bool
+    """There are more negative pivots than a limit point explains: the path has passed a bifurcation."""
+    hourglass_share: float
+    """The share of the internal work that went into hourglass and drilling modes."""
+    place: Placement = field(repr=False)
+    history: History = field(repr=False)
+    shells: Shells = field(repr=False)
+
+    @property
+    def displacement(self) -> Floats:
+        """(nodes, 3)"""
+        return self.place.displacement[:, :3]
+
+    @property
+    def rotation(self) -> Floats:
+        """(nodes, 3): axis times angle, with whole turns counted."""
+        swept = self.place.displacement[:, 3:]
+        shortest = Rotation.from_quat(self.place.orientation, scalar_first=True).as_rotvec()
+        angle = np.linalg.norm(shortest, axis=1, keepdims=True)
+        axis = shortest / np.maximum(angle, 1e-300)
+        turns = np.round((np.sum(swept * axis, axis=1, keepdims=True) - angle) / (2 * np.pi))
+        # Just at a whole turn the axis is lost in rounding.
+        lost = (angle < 1e-2) & (np.linalg.norm(swept, axis=1, keepdims=True) > np.pi)
+        return np.where(lost, swept, shortest + 2 * np.pi * turns * axis)
+
+    def _faces(self) -> Floats:
+        stress = self.history.stress
+        return np.stack([stress[:, 0], stress[np.arange(len(stress)), self.shells.layers.points - 1]], axis=1)
+
+    @property
+    def face_stress(self) -> Floats:
+        """(elements, 2, 3): true (s11, s22, s12) on the bottom and the top face."""
+        return cartesian_stress(self._faces())
+
+    @property
+    def von_mises(self) -> Floats:
+        """(elements, 2): on the bottom and the top face."""
+        return von_mises(self._faces())
+
+    @property
+    def plastic_strain(self) -> Floats:
+        """(elements): the largest equivalent plastic strain through the thickness."""
+        return self.history.plastic_strain.max(axis=1)
+
+    @property
+    def thickness(self) -> Floats:
+        """(elements): as stretched."""
+        return self.shells.layers.thickness * self._thinning[:, 0]
+
+    @property
+    def _thinning(self) -> Floats:
+        return np.exp(-self.history.strain[:, :1])
+
+    @property
+    def membrane_force(self) -> Floats:
+        """(elements, 3): N11, N22, N12 per current length."""
+        return cartesian_stress(self.history.force[:, :BENDING]) * self._thinning
+
+    @property
+    def moment(self) -> Floats:
+        """(elements, 3): M11, M22, M12 per current length about the section's own mid-surface; top in tension."""
+        return cartesian_stress(self.history.force[:, BENDING:SHEAR]) * self._thinning**2
+
+    @property
+    def shear_force(self) -> Floats:
+        """(elements, 2): Q1, Q2 per as-built length."""
+        along_sides = self.history.force[:, SHEAR : SHEAR + 4].reshape(-1, 2, 2).sum(axis=2)
+        return np.einsum("ea,eab->eb", along_sides, self.shells.shape.half_sides)

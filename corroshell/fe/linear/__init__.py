@@ -1,0 +1,1 @@
+"""A multifrontal solver for symmetric matrices of 6 x 6 node blocks."""

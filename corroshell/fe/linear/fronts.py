@@ -1,0 +1,137 @@
+"""Numeric factorisation, one dense front at a time.
+
+A front [A11 A21^T; A21 A22] has k pivots and a border of r. Its first k columns, the panel, stay in the
+factor: Cholesky's L11 and L21 where A11 is positive definite, and otherwise the pivoted LDL^T of A11 above
+A21 A11^-1. What is left of A22, the update, goes to the parent. All are lower triangles, by columns.
+"""
+
+from typing import NamedTuple
+
+from corroshell.arrays import Flags, Floats, Indices
+from corroshell.compiled import inline, kernel
+from corroshell.fe.linear.lapack import LOWER, PLAIN, RIGHT, TRANSPOSED, fortran
+from corroshell.fe.linear.tree import Tree
+
+DEFINITE, SINGULAR = -1, -2
+
+
+class Factor(NamedTuple):
+    panels: Floats
+    swaps: Indices  # int32, one for each unknown: LAPACK's pivot record in the fronts that needed it
+    inertia: Indices  # for each front: DEFINITE, SINGULAR, or the negative eigenvalues of its LDL^T
+
+
+@inline
+def front_size(tree: Tree, front: int) -> tuple[int, int]:
+    pivots = tree.first[front + 1] - tree.first[front]
+    return 6 * pivots, 6 * (tree.border_start[front + 1] - tree.border_start[front])
+
+
+@inline
+def _add_child(tree: Tree, child: int, work: Floats, target: Floats, columns: tuple[int, int, int]) -> None:
+    """Add what a child's update gives to the parent's node columns from `low` to `high`.
+
+    `target` begins on the diagonal of the first of them, and has `height` rows.
+    """
+    low, high, height = columns
+    places = tree.in_parent[tree.border_start[child] : tree.border_start[child + 1]]
+    width = len(places)
+    for j in range(width):
+        if low <= places[j] < high:
+            for b in range(6):
+                source = work[tree.update_start[child] + (6 * j + b) * 6 * width :]
+                column = target[(6 * (places[j] - low) + b) * height :]
+                for i in range(j, width):
+                    into, values = column[6 * (places[i] - low) :], source[6 * i :]
+                    v0, v1, v2, v3, v4, v5 = values[0], values[1], values[2], values[3], values[4], values[5]
+                    into[0] += v0
+                    into[1] += v1
+                    into[2] += v2
+                    into[3] += v3
+                    into[4] += v4
+                    into[5] += v5
+
+
+@inline
+def _gather_panel(tree: Tree, front: int, blocks: Floats, held: Flags, work: Floats, panel: Floats) -> None:
+    """Held unknowns get a row and column of the identity, which takes them out and keeps the blocks whole."""
+    k, r = front_size(tree, front)
+    for i in range(len(panel)):
+        panel[i] = 0.0
+    for j in range(k // 6):
+        place = tree.first[front] + j
+        for a in range(6):
+            column = panel[(6 * j + a) * (k + r) :]
+            if held[tree.order[place], a]:
+                column[6 * j + a] = 1.0
+                continue
+            for entry in range(tree.entry_start[place], tree.entry_start[place + 1]):
+                block, node, i = tree.entries[entry, 0], tree.entries[entry, 1], tree.entries[entry, 2]
+                into = column[6 * i :]
+                for b in range(6):
+                    into[b] = 0.0 if held[node, b] else blocks[block, a, b]
+    for child in tree.children[front]:
+        if child >= 0:
+            _add_child(tree, child, work, panel, (0, k // 6, k + r))
+
+
+@inline
+def _count_negative(panel: Floats, height: int, swaps: Indices) -> int:
+    """Bunch and Kaufman's 2 x 2 pivots always have one eigenvalue of each sign."""
+    halves = 0
+    for i in range(len(swaps)):
+        halves += 1 if swaps[i] < 0 else 2 * (panel[i * (height + 1)] < 0.0)
+    return halves // 2
+
+
+@inline
+def _eliminate_indefinite(
+    size: tuple[int, int], panel: Floats, swaps: Indices, update: Floats, spare: Floats, status: Indices
+) -> int:
+    k, r = size
+    fortran("dsytrf", (LOWER, k, panel, k + r, swaps, spare, len(spare), status))
+    if status[0] != 0:
+        return SINGULAR
+    if r > 0:
+        for j in range(k):
+            for i in range(r):
+                spare[i * k + j] = panel[j * (k + r) + k + i]
+        fortran("dsytrs2", (LOWER, k, r, panel, k + r, swaps, spare, k, spare[k * r :], status))
+        fortran("dgemm", (PLAIN, PLAIN, r, r, k, -1.0, panel[k:], k + r, spare, k, 0.0, update, r))
+        for j in range(k):
+            for i in range(r):
+                panel[j * (k + r) + k + i] = spare[i * k + j]
+    return _count_negative(panel, k + r, swaps)
+
+
+@kernel
+def factorise_fronts(
+    tree: Tree,
+    run: tuple[int, int],
+    matrix: tuple[Floats, Flags],
+    factor: Factor,
+    work: tuple[Floats, Floats, Indices],
+) -> None:
+    """Factorise a run of fronts. `work` is the shared update space, then a spare panel and a status word."""
+    (blocks, held), (updates, spare, status) = matrix, work
+    for front in range(run[0], run[1]):
+        k, r = front_size(tree, front)
+        panel = factor.panels[tree.panel_start[front] : tree.panel_start[front + 1]]
+        update = updates[tree.update_start[front] :]
+        factor.inertia[front] = DEFINITE
+        if k == 0:  # two parts that do not touch
+            for i in range(r * r):
+                update[i] = 0.0
+        else:
+            _gather_panel(tree, front, blocks, held, updates, panel)
+            fortran("dpotrf", (LOWER, k, panel, k + r, status))
+            if status[0] != 0:
+                _gather_panel(tree, front, blocks, held, updates, panel)
+                swaps = factor.swaps[6 * tree.first[front] : 6 * tree.first[front + 1]]
+                factor.inertia[front] = _eliminate_indefinite((k, r), panel, swaps, update, spare, status)
+            elif r > 0:
+                fortran("dtrsm", (RIGHT, LOWER, TRANSPOSED, PLAIN, r, k, 1.0, panel, k + r, panel[k:], k + r))
+                fortran("dsyrk", (LOWER, PLAIN, r, k, -1.0, panel[k:], k + r, 0.0, update, r))
+        for child in tree.children[front]:
+            if child >= 0:
+                _add_child(tree, child, updates, update, (k // 6, (k + r) // 6, r))

@@ -1,0 +1,104 @@
+"""A shell structure before any load."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from corroshell.arrays import Indices
+from corroshell.errors import InputError
+from corroshell.fe import checks
+from corroshell.fe.elements.geometry import misshapen
+from corroshell.fe.loads import Support
+from corroshell.materials import Steel
+from corroshell.materials.mohr import mohr_stress
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    """Steel between two faces, whose heights are measured from the nodes along the element's normal.
+
+    A sound plate of thickness t has `bottom=-t/2, top=t/2`. Each is one value, or one for each element.
+    Where they meet there is a hole. `points` is the odd number of Simpson's points through the thickness,
+    and `initial_stress` is (s11, s22, s12) in the element's axes, for all or for each element and point.
+    """
+
+    steel: Steel
+    bottom: ArrayLike
+    top: ArrayLike
+    elements: ArrayLike | None = None
+    points: int = 5
+    initial_stress: ArrayLike = 0.0
+
+
+class Model:
+    """Nodes, four-node elements, their sections, and the supports that hold in every step.
+
+    An element's normal follows the right-hand rule round its nodes, and its first axis runs from the side
+    of nodes 4-1 to the side of nodes 2-3.
+    """
+
+    def __init__(
+        self,
+        nodes: ArrayLike,
+        elements: ArrayLike,
+        sections: Sequence[Section],
+        supports: Sequence[Support] = (),
+        node_sets: Mapping[str, ArrayLike] | None = None,
+    ) -> None:
+        if np.ndim(nodes) != 2 or np.shape(nodes)[1] != 3:
+            raise InputError("nodes: expected rows of x, y and z")
+        self.nodes = checks.numbers(nodes, np.shape(nodes), "nodes")
+        self.elements = checks.indices(elements, len(self.nodes), "nodes of the elements")
+        if self.elements.ndim != 2 or self.elements.shape[1] != 4:
+            raise InputError("elements: expected rows of four nodes")
+        if len(wrong := np.flatnonzero(misshapen(self.nodes[self.elements]))):
+            raise InputError(f"element {wrong[0]} is collapsed, crossed or concave ({len(wrong)} in all)")
+        self.sections = tuple(sections)
+        self.supports = tuple(supports)
+        self.node_sets = {
+            name: np.unique(checks.indices(members, len(self.nodes), f"node set {name}"))
+            for name, members in (node_sets or {}).items()
+        }
+        self._spread_sections()
+
+    def chosen_elements(self, elements: ArrayLike | None, what: str) -> Indices:
+        count = len(self.elements)
+        return np.arange(count) if elements is None else checks.indices(elements, count, what).ravel()
+
+    def _spread_sections(self) -> None:
+        count = len(self.elements)
+        if not self.sections:
+            raise InputError("sections: none given")
+        if any(section.points < 3 or section.points % 2 != 1 for section in self.sections):
+            raise InputError("section points: Simpson's rule needs an odd number, at least 3")
+        self.section_of = np.full(count, -1)
+        bottom, top = np.zeros(count), np.zeros(count)
+        self.initial_stress = np.zeros((count, max(section.points for section in self.sections), 5))
+        for number, section in enumerate(self.sections):
+            name = f"section {number}"
+            elements = self.chosen_elements(section.elements, f"elements of {name}")
+            if len(taken := elements[self.section_of[elements] >= 0]):
+                raise InputError(f"element {taken[0]} is in two sections")
+            self.section_of[elements] = number
+            bottom[elements] = checks.numbers(section.bottom, elements.shape, f"bottom of {name}")
+            top[elements] = checks.numbers(section.top, elements.shape, f"top of {name}")
+            shape = len(elements), section.points, 3
+            stress = checks.numbers(section.initial_stress, shape, f"initial stress of {name}")
+            self.initial_stress[elements, : section.points] = mohr_stress(stress)
+        if len(bare := np.flatnonzero(self.section_of < 0)):
+            raise InputError(f"element {bare[0]} has no section ({len(bare)} in all)")
+
+        self.thickness, self.offset = top - bottom, (top + bottom) / 2
+        rounding = 1e-9 * max(np.abs(top).max(), np.abs(bottom).max())
+        if len(inverted := np.flatnonzero(self.thickness < -rounding)):
+            raise InputError(f"element {inverted[0]} has its top face below its bottom face")
+        self.thickness[self.thickness <= rounding] = 0.0
+        self.points = np.array([section.points for section in self.sections])[self.section_of]
+        self.solid = np.flatnonzero(self.thickness)
+        """The elements that are not holes."""
+        if not len(self.solid):
+            raise InputError("no metal is left: every element is a hole")
+        self.attached = np.bincount(self.elements[self.solid].ravel(), minlength=len(self.nodes)) > 0
+        """Which nodes touch metal."""

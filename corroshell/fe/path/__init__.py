@@ -1,0 +1,1 @@
+"""Following an equilibrium path through one step."""

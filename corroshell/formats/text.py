@@ -1,0 +1,42 @@
+"""Read a text file as people save it."""
+
+import codecs
+from pathlib import Path
+
+from corroshell.errors import InputError
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    if b"\0" in data[:200]:
+        return data.decode("utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        import charset_normalizer
+
+        # A wrong guess can garble only titles and comments: keys and numbers are ASCII in all of these.
+        likely = charset_normalizer.from_bytes(data, cp_isolation=["cp932", "euc_jp", "cp1252"]).best()
+        return str(likely or charset_normalizer.from_bytes(data).best() or data.decode("latin-1"))
+
+
+def read_text(path: Path) -> str:
+    """The file's text with plain newlines, whatever its encoding and byte-order mark."""
+    try:
+        text = _decode(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    except UnicodeDecodeError:
+        text = "\0"
+    if "\0" in text:
+        raise InputError(f"{path}: is not a text file")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")

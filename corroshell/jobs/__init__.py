@@ -1,0 +1,1 @@
+"""Running an input from start to finish: solve, record, write, draw."""

@@ -1,0 +1,108 @@
+"""One run: prepare everything that can be refused, then solve and write."""
+
+import time
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from corroshell import fe
+from corroshell.cases import Case, read_case
+from corroshell.cases.building import build
+from corroshell.errors import AnalysisStopped, AnalysisWarning, InputError
+from corroshell.formats import Result
+from corroshell.formats.folder import ResultFolder
+from corroshell.jobs.recorder import Recorder
+
+INTERRUPTED = "interrupted by the user"
+
+
+class Run:
+    """An input that has passed every check. Making one raises `InputError`, and writes nothing."""
+
+    def __init__(
+        self,
+        source: Case | str | Path,
+        changes: Mapping[str, Any] | None,
+        monitors: Sequence[str],
+        threads: int | None,
+    ) -> None:
+        started = time.perf_counter()
+        if not isinstance(source, Case) and Path(source).suffix.lower() == ".inp":
+            raise InputError(f"{source}: this version reads TOML cases, not ABAQUS decks")
+        self.job = build(read_case(source, changes))
+        self.recorder = Recorder(self.job, monitors, started)
+        self._increments = fe.solve(self.job.model, self.job.steps, threads)
+
+    def complete(
+        self, folder: ResultFolder | None, listen: Callable[[Result], None] = lambda _: None
+    ) -> Result:
+        """Solve to the end. `listen` hears of each increment."""
+        reason = None
+        try:
+            with closing(self._increments):
+                self._follow(folder, listen)
+        except AnalysisStopped as stop:
+            reason = str(stop)
+        except KeyboardInterrupt:
+            reason = INTERRUPTED
+        except MemoryError:
+            reason = "the machine ran out of memory; use a coarser mesh"
+        result = self.recorder.result("stopped" if reason else "finished", reason)
+        if folder:
+            folder.update(result)
+            if result.peak and (problem := _draw(result, folder.path)):
+                result.warnings.append(problem)
+                folder.update(result)
+        return result
+
+    def _follow(self, folder: ResultFolder | None, listen: Callable[[Result], None]) -> None:
+        if folder:
+            folder.update(self.recorder.result("running"))
+        for increment in self._increments:
+            self.recorder.add(increment)
+            result = self.recorder.result("running")
+            if folder:
+                folder.add_frame(result)
+                folder.update(result)
+            listen(result)
+
+
+def _draw(result: Result, folder: Path) -> str | None:
+    try:
+        from corroshell.report.curve import draw_curve
+        from corroshell.report.deformed import draw_deformed
+
+        draw_curve(result, folder / "curve.png")
+        draw_deformed(result, folder / "deformed.png")
+    except Exception as error:  # an analysis is never lost to a picture
+        return f"The pictures could not be drawn: {error}"
+    return None
+
+
+def run(
+    input: Case | str | Path,
+    out: str | Path | None = None,
+    *,
+    changes: Mapping[str, Any] | None = None,
+    monitors: Sequence[str] = (),
+    threads: int | None = None,
+    overwrite: bool = False,
+) -> Result:
+    """Analyse a `Case`, a TOML file or a shipped case, and write the results to the folder `out` if one is given.
+
+    `changes` overrides dotted keys, such as `{"surface.seed": 2}`; `monitors` are like `"BASE:3"`. Bad input
+    raises `InputError`. An analysis that cannot go on returns what converged, with the status `stopped`.
+    That and each of the result's warnings is also issued as an `AnalysisWarning`.
+    """
+    prepared = Run(input, changes, [monitors] if isinstance(monitors, str) else monitors, threads)
+    result = prepared.complete(
+        None if out is None else ResultFolder(Path(out), prepared.recorder.digest, overwrite)
+    )
+    reason = result.summary["reason"]
+    if reason == INTERRUPTED:
+        raise KeyboardInterrupt
+    for message in [*([f"Stopped early: {reason}."] if reason else []), *result.warnings]:
+        warnings.warn(message, AnalysisWarning, stacklevel=2)
+    return result

@@ -1,0 +1,113 @@
+"""deformed.png: the wall's thickness, and the deformed shape at the peak and at the end."""
+
+import math
+from pathlib import Path
+from typing import NamedTuple
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import Normalize
+from matplotlib.ticker import MaxNLocator
+
+from corroshell.arrays import Floats
+from corroshell.formats import Result
+from corroshell.formats.result import Frame
+from corroshell.report.units import describe_load
+from corroshell.report.style import picture
+
+_LIGHT = np.array([-0.35, 0.6, 0.72])  # right, up, towards the eye
+
+
+class _Panel(NamedTuple):
+    title: str
+    nodes: Floats
+    values: Floats
+    label: str
+    colours: str
+
+
+def _normals(corners: Floats) -> Floats:
+    normal = np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1])
+    return normal / np.linalg.norm(normal, axis=1, keepdims=True)
+
+
+def _buckle(result: Result, frame: Frame) -> Floats:
+    """How far each element has moved out of its own plane."""
+    moved = frame["displacement"][result.elements].mean(axis=1)
+    return np.sum(moved * _normals(result.nodes[result.elements]), axis=1) * (frame["thickness"] > 0)
+
+
+def _view(result: Result) -> Floats:
+    """Rows right, up and towards the eye: from a little above and beside the deepest buckle, with z upright."""
+    normal = _normals(result.nodes[result.elements])[np.abs(_buckle(result, result.last)).argmax()]
+    azimuth, elevation = math.atan2(normal[1], normal[0]) + math.radians(35), math.radians(15)
+    right = np.array([-math.sin(azimuth), math.cos(azimuth), 0.0])
+    eye = np.array([*(math.cos(elevation) * np.array([right[1], -right[0]])), math.sin(elevation)])
+    return np.array([right, np.cross(eye, right), eye])
+
+
+def _magnification(result: Result, frame: Frame) -> float:
+    """A round factor that makes the buckle plain without folding the member."""
+    size = np.ptp(result.nodes, axis=0).max()
+    most = max(np.abs(_buckle(result, frame)).max() / 0.03, np.abs(frame["displacement"]).max() / 0.1)
+    wanted = max(1.0, size / most) if most else 1.0
+    decade = 10 ** math.floor(math.log10(wanted))
+    return max(step * decade for step in (1, 2, 3, 5) if step * decade <= wanted)
+
+
+def _deformed(result: Result, frame: Frame, name: str, load: float) -> _Panel:
+    scale = _magnification(result, frame)
+    title = f"{name}, {describe_load(load)}\ndisplacements \N{MULTIPLICATION SIGN}{scale:g}"
+    nodes = result.nodes + scale * frame["displacement"]
+    if frame["plastic_strain"].any():
+        return _Panel(title, nodes, 100 * frame["plastic_strain"], "Equivalent plastic strain (%)", "YlOrRd")
+    return _Panel(title, nodes, _buckle(result, frame), "Normal displacement (mm)", "coolwarm")
+
+
+def _paint(axes: Axes, corners: Floats, values: Floats, colours: ScalarMappable) -> None:
+    """Far elements first, each shaded by its slope to the light."""
+    order = np.argsort(corners[:, :, 2].sum(axis=1))
+    normals = _normals(corners[order])
+    lit = np.clip(normals @ _LIGHT * np.sign(normals[:, 2]), 0, 1)
+    faces = np.asarray(colours.to_rgba(values[order]))[:, :3] * (0.5 + 0.5 * lit[:, None])
+    # Edges in the face's colour close the hairline gaps of antialiasing.
+    axes.add_collection(
+        PolyCollection(corners[order, :, :2], facecolors=faces, edgecolors=faces, linewidths=0.25),
+        autolim=False,
+    )  # type: ignore[arg-type]
+    axes.set_aspect("equal")
+    axes.set_axis_off()
+
+
+def draw_deformed(result: Result, path: Path) -> None:
+    highest = "At the peak" if result.passed_peak else "At the highest load"
+    panels = [
+        _Panel(
+            "Before loading\n", result.nodes, result.peak["thickness"], "Remaining thickness (mm)", "viridis"
+        ),
+        _deformed(result, result.peak, highest, result.peak_load or 0.0),
+    ]
+    if result.passed_peak:
+        panels.append(_deformed(result, result.last, "At the end", result.load[-1]))
+    view, solid, width = _view(result), result.peak["thickness"] > 0, 1 / len(panels)
+    seen = np.concatenate([panel.nodes for panel in panels]) @ view.T
+    margin = 0.02 * np.ptp(seen, axis=0).max()
+    low, high = seen.min(axis=0) - margin, seen.max(axis=0) + margin
+    with picture(path, (2.3 * len(panels), 5.2)) as figure:
+        for number, panel in enumerate(panels):
+            values = panel.values[solid].round(9)
+            colours = ScalarMappable(
+                Normalize(values.min(), values.max()), matplotlib.colormaps[panel.colours]
+            )
+            bar = figure.add_axes(((number + 0.12) * width, 0.085, 0.76 * width, 0.02))
+            figure.colorbar(colours, bar, orientation="horizontal", label=panel.label, ticks=MaxNLocator(5))
+            axes = figure.add_axes(
+                (number * width, 0.12, width, 0.8), xlim=(low[0], high[0]), ylim=(low[1], high[1])
+            )
+            _paint(axes, (panel.nodes @ view.T)[result.elements[solid]], values, colours)
+            figure.text(
+                (number + 0.5) * width, 0.985, f"({'abc'[number]}) {panel.title}", ha="center", va="top"
+            )

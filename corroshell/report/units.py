@@ -1,0 +1,10 @@
+"""Loads as engineers read them."""
+
+
+def load_unit(newtons: float) -> tuple[float, str]:
+    return (1e6, "MN") if abs(newtons) >= 1e6 else (1e3, "kN")
+
+
+def describe_load(newtons: float) -> str:
+    size, unit = load_unit(newtons)
+    return f"{newtons / size:#.4g} {unit}"

@@ -1,0 +1,54 @@
+"""The spatial autocorrelation model: depth is a sum of independent random depths, weighted by exp(-beta d).
+
+Its correlation at a distance h is (beta h)^2 K2(beta h) / 2. The correlation length is the h at which that
+has fallen to 1/e, which is 2.55 / beta.
+"""
+
+import math
+
+import numpy as np
+from scipy import fft, special
+
+from corroshell.arrays import Floats
+from corroshell.errors import InputError
+from corroshell.surfaces.grid import Grid
+
+AT_CORRELATION_LENGTH = 1 / math.e
+_MAX_CELLS = 50_000_000
+
+
+def decay(correlation: float) -> float:
+    """The beta h at which the correlation has the given value."""
+    distance = np.geomspace(30.0, 1e-3, 4000)
+    return float(np.interp(correlation, distance**2 * special.kv(2, distance) / 2, distance))
+
+
+class Noise:
+    """The independent depths of one seed. Fields made from one `Noise` rise and fall together."""
+
+    def __init__(self, grid: Grid, longest: tuple[float, float], seed: int, stream: int) -> None:
+        """`longest` is the largest correlation length in x and y that will be asked for."""
+        self._grid = grid
+        # The convolution is circular; the margin keeps opposite edges apart.
+        columns, rows = (
+            cells + math.ceil(5 * reach / step)
+            for cells, reach, step in zip((grid.columns, grid.rows), longest, grid.spacing, strict=True)
+        )
+        columns = grid.columns if grid.periodic else columns
+        if columns * rows > _MAX_CELLS:
+            raise InputError(
+                f"correlation_length: the surface would need {columns * rows:.2g} cells, and the limit is"
+                f" {_MAX_CELLS:.0g}; is the length in mm, and within a few times the member's size?"
+            )
+        self._shape = rows, columns
+        random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream,)))
+        self._spectrum = fft.rfft2(random.standard_normal(self._shape))
+
+    def field(self, lengths: tuple[float, float], correlation: float = AT_CORRELATION_LENGTH) -> Floats:
+        """A standard Gaussian field that has the given correlation at `lengths` in x and in y."""
+        (rows, columns), scale = self._shape, 2 * np.pi / decay(correlation)
+        kx = fft.fftfreq(columns, self._grid.spacing[0]) * lengths[0] * scale
+        ky = fft.fftfreq(rows, self._grid.spacing[1]) * lengths[1] * scale
+        power = 1 / (1 + kx**2 + ky[:, None] ** 2) ** 3  # the squared transform of exp(-beta d)
+        weights = np.sqrt(power[:, : columns // 2 + 1] / power.mean())
+        return fft.irfft2(self._spectrum * weights, self._shape)[: self._grid.rows, : self._grid.columns]

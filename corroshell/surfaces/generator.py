@@ -1,0 +1,157 @@
+"""Random corroded surfaces with given statistics."""
+
+import functools
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from corroshell.arrays import Floats, Indices
+from corroshell.errors import InputError
+from corroshell.schema import KeyProblem
+from corroshell.surfaces.autocorrelation import AT_CORRELATION_LENGTH, Noise
+from corroshell.surfaces.grid import Grid
+from corroshell.surfaces.marginal import Marginal
+from corroshell.surfaces.statistics import Statistics
+from corroshell.surfaces.surface import Surface
+
+# Independent streams of one seed. A changed number would change every user's surfaces.
+_LOSS, _SHARE, _IMPERFECTION = 0, 1, 2
+_MAX_CELLS = 25_000_000
+
+
+@dataclass(frozen=True)
+class Zone:
+    """A rectangle with its own statistics. A range left out is the whole; round a tube, x may cross the seam."""
+
+    statistics: Statistics
+    x: tuple[float, float] | None = None
+    y: tuple[float, float] | None = None
+
+
+def _grid(size: tuple[float, float], shortest: Floats, periodic: bool, spacing: float | None) -> Grid:
+    if spacing is None:
+        dx, dy = np.minimum(shortest / 8, np.array(size) / 500)
+    elif 0 < spacing <= shortest.min() / 3:
+        dx = dy = spacing
+    else:
+        raise InputError(
+            f"spacing: should be above 0, and at most {shortest.min() / 3:.3g} to show the detail"
+        )
+    grid = Grid.covering(size, (dx, dy), periodic)
+    if grid.columns * grid.rows > _MAX_CELLS:
+        key = "correlation_length" if spacing is None else "spacing"
+        raise InputError(
+            f"{key}: detail this fine would need {grid.columns * grid.rows:.2g} cells; is it in mm?"
+        )
+    return grid
+
+
+def _share_variance(wall: float, statistics: Statistics) -> float:
+    """Of the top face's share of the loss, such that the faces have the correlation asked for."""
+    low, high = 0.0, statistics.top_share * (1 - statistics.top_share)
+    for _ in range(50):
+        middle = (low + high) / 2
+        too_alike = statistics.faces_correlation_at(wall, middle) > statistics.face_correlation
+        low, high = (middle, high) if too_alike else (low, middle)
+    return middle
+
+
+def _faces(wall: float, statistics: Statistics, noise: Callable[[int], Noise]) -> tuple[Floats | float, ...]:
+    """Top and bottom loss. The total is drawn first and then shared, so the thickness keeps its law."""
+    mean, variance, lengths = (
+        wall - statistics.mean_thickness,
+        statistics.deviation**2,
+        statistics.correlation_length,
+    )
+
+    def draw(law: Marginal, stream: int, correlation: float) -> Floats:
+        return law(noise(stream).field(lengths, law.gaussian_correlation(correlation)))
+
+    loss: Floats | float = mean
+    share: Floats | float = statistics.top_share
+    if variance > 0:
+        loss = wall * draw(Marginal.beta(mean / wall, variance / wall**2), _LOSS, AT_CORRELATION_LENGTH)
+    if statistics.face_correlation < 1:
+        # A product decorrelates sooner than its factors; this gives each face the correlation length too.
+        correlation = (
+            AT_CORRELATION_LENGTH * (mean**2 + variance) / (mean**2 + variance * AT_CORRELATION_LENGTH)
+        )
+        share = draw(
+            Marginal.beta(statistics.top_share, _share_variance(wall, statistics)), _SHARE, correlation
+        )
+    return share * loss, (1 - share) * loss
+
+
+def _labels(grid: Grid, zones: Sequence[Zone]) -> Indices:
+    """0 for the background and n for the nth zone. A later zone covers an earlier one."""
+    labels = np.zeros((grid.rows, grid.columns), dtype=np.int64)
+    for number, zone in enumerate(zones):
+        (left, right), (low, high) = zone.x or (0, grid.width), zone.y or (0, grid.length)
+        x = (grid.x - left) % grid.width + left if grid.periodic else grid.x
+        inside = np.outer((low <= grid.y) & (grid.y < high), (left <= x) & (x < right))
+        if not inside.any():
+            raise InputError(f"zones.{number}: covers no part of the surface")
+        labels[inside] = number + 1
+    return labels
+
+
+def _blend_cells(grid: Grid, background: Statistics, zones: Sequence[Zone], blend: float | None) -> list[int]:
+    if blend is None:
+        extents = [high - low for zone in zones for low, high in filter(None, (zone.x, zone.y))]
+        blend = min([*background.correlation_length, *(extent / 2 for extent in extents)])
+    return [2 * math.floor(blend / step / 2) + 1 for step in grid.spacing[::-1]]
+
+
+def generate(
+    wall: float,
+    size: tuple[float, float],
+    statistics: Statistics,
+    seed: int,
+    *,
+    periodic: bool = False,
+    zones: Sequence[Zone] = (),
+    blend: float | None = None,
+    spacing: float | None = None,
+) -> Surface:
+    """One random surface of `size` (width in x, length in y), seamless in x if `periodic`.
+
+    Zones fade into each other over the width `blend`: by default the correlation length, or half the
+    narrowest zone. The grid's `spacing` is by default 1/8 of the correlation length or 1/500 of the size.
+    """
+    if not all(0 < value < math.inf for value in (wall, *size)):
+        raise InputError("the wall and the size should be greater than 0")
+    if seed < 0 or (blend or 0) < 0:
+        raise InputError("the seed and the blend should not be negative")
+    regions = [statistics, *(zone.statistics for zone in zones)]
+    for number, region in enumerate(regions):
+        try:
+            region.check_within(wall)
+        except KeyProblem as problem:
+            raise InputError(f"{f'zones.{number - 1}.' if number else ''}{problem.key}: {problem}") from None
+    lengths = np.array([region.correlation_length for region in regions])
+    grid = _grid(size, lengths.min(axis=0), periodic, spacing)
+    noise = functools.cache(lambda stream: Noise(grid, tuple(lengths.max(axis=0)), seed, stream))
+
+    labels, window = _labels(grid, zones), _blend_cells(grid, statistics, zones, blend)
+    top, bottom = np.zeros((2, grid.rows, grid.columns))
+    for number, region in enumerate(regions):
+        weight = (labels == number).astype(float)
+        if zones:
+            weight = ndimage.uniform_filter(
+                weight, window, mode=["nearest", "wrap" if periodic else "nearest"]
+            )
+        for face, loss in zip((top, bottom), _faces(wall, region, noise), strict=True):
+            face += weight.clip(0, 1) * loss
+    return Surface(wall, grid, top, bottom)
+
+
+def waviness(
+    size: tuple[float, float], lengths: tuple[float, float], seed: int, periodic: bool
+) -> tuple[Grid, Floats]:
+    """A Gaussian shape imperfection whose largest magnitude is 1, independent of the seed's corrosion."""
+    grid = _grid(size, np.array(lengths), periodic, None)
+    field = Noise(grid, lengths, seed, _IMPERFECTION).field(lengths)
+    return grid, field / np.abs(field).max()

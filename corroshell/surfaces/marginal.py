@@ -1,0 +1,47 @@
+"""The law of the value at one point, as a rising function of a standard Gaussian."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from corroshell.arrays import Floats
+
+_GAUSSIAN = np.linspace(-8.0, 8.0, 1601)
+
+
+@dataclass(frozen=True, eq=False)
+class Marginal:
+    values: Floats
+    """At evenly spaced Gaussian values from -8 to 8."""
+
+    @classmethod
+    def beta(cls, mean: float, variance: float) -> "Marginal":
+        """The beta law on [0, 1] with these moments. The variance must be below mean (1 - mean)."""
+        weight = mean * (1 - mean) / variance - 1
+        a, b = mean * weight, (1 - mean) * weight
+        if min(a, b) > 1e7:  # the bounds are thousands of deviations away
+            return cls(mean + math.sqrt(variance) * _GAUSSIAN)
+        tail = special.ndtr(-np.abs(_GAUSSIAN))
+        return cls(
+            np.where(_GAUSSIAN < 0, special.betaincinv(a, b, tail), 1 - special.betaincinv(b, a, tail))
+        )
+
+    def __call__(self, gaussian: Floats) -> Floats:
+        return np.interp(gaussian, _GAUSSIAN, self.values)
+
+    def gaussian_correlation(self, wanted: float) -> float:
+        """The correlation that two Gaussians need for their transforms to have `wanted`.
+
+        The transform turns a correlation r into sum(c_k^2 r^k), where c_k are its Hermite coefficients.
+        """
+        density = np.exp(-(_GAUSSIAN**2) / 2)
+        density /= density.sum()
+        centred = self.values - density @ self.values
+        previous, hermite, shares = np.ones_like(_GAUSSIAN), _GAUSSIAN, [0.0]
+        for k in range(1, 60):
+            shares.append((density @ (centred * hermite)) ** 2 / (density @ centred**2))
+            previous, hermite = hermite, (_GAUSSIAN * hermite - math.sqrt(k) * previous) / math.sqrt(k + 1)
+        gaussian = np.linspace(0, 1, 1001)
+        return float(np.interp(wanted, np.polynomial.polynomial.polyval(gaussian, shares), gaussian))
