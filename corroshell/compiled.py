@@ -2,8 +2,8 @@
 
 import functools
 import hashlib
-import math
 import os
+import re
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,16 +12,18 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core import cgutils, event, types
-from numba.extending import intrinsic, register_jitable
-from numba.np.arrayobj import populate_array
-
-from corroshell.arrays import Floats
+from numba.core import event
+from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # NaN must survive: it is how a collapsed element asks for a smaller increment.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz", "arcp"}}
+
+# Files that define compiled code, or say that compiled code reads their constants and tuples.
+_KERNEL_SOURCE = re.compile(
+    rb"^@(kernel|inline|compiled_call)|^from numba|compiled kernels read", re.MULTILINE
+)
 
 
 @functools.cache
@@ -29,13 +31,9 @@ def cache_folder() -> Path | None:
     """A writable folder named for the kernels' sources: numba alone misses edits in other files."""
     package = Path(__file__).parent
     digest = hashlib.sha256(numba.__version__.encode())
-    for source in [
-        Path(__file__),
-        *sorted(package.glob("materials/*.py")),
-        *sorted(package.glob("fe/**/*.py")),
-    ]:
+    for source in sorted(package.rglob("*.py")):
         text = source.read_bytes()
-        if b"compiled" in text:
+        if _KERNEL_SOURCE.search(text):
             digest.update(text)
     chosen = os.environ.get("CORROSHELL_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
     folder = Path(chosen or platformdirs.user_cache_dir("corroshell")) / f"kernels-{digest.hexdigest()[:16]}"
@@ -65,41 +63,6 @@ def kernel(function: F) -> F:
 def inline(function: F) -> F:
     """Compile a small function into the kernels that call it."""
     return cast(F, register_jitable(forceinline=True, _nrt=False, **_OPTIONS)(function))
-
-
-def compiled_call(typer: Callable[..., Any]) -> Callable[..., Any]:
-    """Define a function that writes its own machine code, for use inside kernels."""
-    return intrinsic(prefer_literal=True)(typer)
-
-
-@compiled_call
-def _on_stack(typing_context: Any, *shape: Any) -> Any:
-    if not all(isinstance(size, types.IntegerLiteral) for size in shape):
-        return None
-    sizes = [size.literal_value for size in shape]
-    kind = types.Array(types.float64, len(sizes), "C")
-
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        count = math.prod(sizes)
-        data = cgutils.alloca_once(builder, context.get_data_type(types.float64), size=count)
-        cgutils.memset(builder, data, context.get_constant(types.intp, 8 * count), 0)
-        array = context.make_array(kind)(context, builder)
-        strides = [8 * math.prod(sizes[axis + 1 :]) for axis in range(len(sizes))]
-        populate_array(
-            array,
-            data=data,
-            shape=[context.get_constant(types.intp, size) for size in sizes],
-            strides=[context.get_constant(types.intp, stride) for stride in strides],
-            itemsize=8,
-            meminfo=None,
-        )
-        return array._getvalue()
-
-    return kind(types.StarArgTuple(shape)), build
-
-
-scratch: Callable[..., Floats] = _on_stack
-"""`scratch(3, 24)`: zeros of a constant shape on the stack. They must not outlive the function that asks."""
 
 
 class _FirstCompilation(event.Listener):  # type: ignore[misc]

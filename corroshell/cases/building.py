@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from corroshell.arrays import Floats
+from corroshell.arrays import Flags, Floats
 from corroshell.cases.case import Case
 from corroshell.cases.job import Drive, Job
 from corroshell.errors import InputError
@@ -45,14 +45,20 @@ def _step(case: Case) -> Step:
     )
 
 
-def _refuse_if_severed(model: Model) -> None:
-    corners = model.elements[model.solid]
+def _holes(case: Case, thickness: Floats) -> Flags:
+    """Elements that are too thin to count, and pieces that those cut loose."""
+    tube, elements = case.member, case.member.elements()
+    base, top = tube.rings()[[0, -1]]
+    holes = thickness <= (case.surface.hole_below or 0.0) + 1e-9 * tube.wall
+    corners = elements[~holes]
     links = np.ones(corners.size), (corners.ravel(), np.roll(corners, 1, axis=1).ravel())
-    _, part_of = csgraph.connected_components(sparse.coo_array(links, shape=(len(model.nodes),) * 2))
-    if not np.intersect1d(part_of[model.node_sets["BASE"]], part_of[model.node_sets["TOP"]]).size:
+    _, part_of = csgraph.connected_components(sparse.coo_array(links, shape=(tube.rings().size,) * 2))
+    bearing = np.intersect1d(part_of[base], part_of[top])
+    if not len(bearing):
         raise InputError(
             "surface: the wall is lost right round the tube, so no load can pass from top to base"
         )
+    return holes | ~np.isin(part_of[elements[:, 0]], bearing)
 
 
 def _spread(thickness: Floats) -> dict[str, float]:
@@ -89,7 +95,7 @@ def _doubts(case: Case, surface: Surface, model: Model) -> Iterator[str]:
             " The peak is likely to be too high."
         )
     if holes := len(model.elements) - len(model.solid):
-        yield f"{holes} elements have no metal left and are holes."
+        yield f"{holes} elements are left out as holes: thinner than {case.surface.hole_below:g} mm, or cut loose."
     for survey in filter(None, (region.survey for region in (case.surface, *case.surface.zones))):
         if above := sum(reading > tube.wall for reading in survey.readings):
             yield f"{above} readings are above the wall of {tube.wall:g} mm. They count in the mean and the deviation."
@@ -102,13 +108,13 @@ def build(case: Case) -> Job:
     tube = case.member
     surface = case.surface.generate(tube)
     outer, inner = (loss.ravel() for loss in surface.average(*tube.lines()))
-    section = Section(
-        case.steel, inner - tube.wall / 2, tube.wall / 2 - outer, points=case.analysis.section_points
-    )
+    bottom = inner - tube.wall / 2
+    thickness = tube.wall - outer - inner
+    thickness[_holes(case, thickness)] = 0.0
+    section = Section(case.steel, bottom, bottom + thickness, points=case.analysis.section_points)
     base, top = tube.rings()[[0, -1]]
     sets = {"BASE": base, "TOP": top, "DRIVEN": top}
     model = Model(tube.nodes(_bulge(case)), tube.elements(), [section], tube.supports(), sets)
-    _refuse_if_severed(model)
     return Job(
         model=model,
         steps=[_step(case)],

@@ -32,7 +32,8 @@ class Analysis(Table):
     """The top is pushed down by up to `shortening` (by default 1 % of the length), and no further once the load
     has fallen to `end_below_peak` of its peak (0 for never).
 
-    Under `arc-length` control the shortening may also fall, which follows a snap-back.
+    Under `arc-length` control the shortening may also fall, which follows a snap-back; under `displacement`
+    control the load jumps down there. Elsewhere the two give the same curve.
     """
 
     control: Literal["displacement", "arc-length"] = "displacement"
@@ -80,6 +81,7 @@ class Case(Table):
         defaults = {
             ("imperfection", "amplitude"): tube.wall / 10,
             ("imperfection", "correlation_length"): (tube.radius * tube.wall) ** 0.5,
+            ("surface", "hole_below"): tube.wall / 50,
             ("analysis", "shortening"): tube.length / 100,
         }
         for (table, key), value in defaults.items():

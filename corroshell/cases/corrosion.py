@@ -105,7 +105,8 @@ class Corrosion(_Region):
     """A random corroded wall. With neither statistics nor readings it is sound but for its zones and spots.
 
     `correlation_length` is one number or [around, along]. `outer_share` is the share of the mean loss that
-    is on the outside. See `surfaces.Statistics` and `surfaces.generate` for the rest.
+    is on the outside. An element thinner than `hole_below`, by default 2 % of the wall, is a hole: such a
+    foil carries next to nothing, and its wrinkling would hold up the analysis. See `surfaces.Statistics` and `surfaces.generate` for the rest.
     """
 
     correlation_length: Lengths = (30.0, 30.0)
@@ -116,6 +117,7 @@ class Corrosion(_Region):
     thin_spots: tuple[ThinSpot, ...] = ()
     blend: NonNegative | None = None
     spacing: Positive | None = None
+    hole_below: NonNegative | None = None
 
     def _zone(self, zone: CorrosionZone, tube: Tube) -> Zone:
         if zone.z and zone.z[1] > tube.length:

@@ -74,7 +74,8 @@ def _increments(assembly: Assembly, team: Team, steps: list[tuple[Step, Target]]
             balance = Balance(assembly, place, history, loads, aim, force_scale)
             corrector = Corrector(balance, solver, step.tolerance)
             history = balance.origin.history
-            for number, (point, pivots, unstable) in enumerate(follow(corrector, step, step_number), start=1):
+            for number, found in enumerate(follow(corrector, step, step_number), start=1):
+                point = found.point
                 work += _work(assembly.shells.shape.area, history, point.history)
                 peak_work = max(peak_work, work.sum())
                 place, history, force_scale = point.place, point.history, point.force_scale
@@ -86,8 +87,9 @@ def _increments(assembly: Assembly, team: Team, steps: list[tuple[Step, Target]]
                     reaction=point.reaction,
                     iterations=iterations + corrector.iterations,
                     factorizations=solver.factorizations,
-                    negative_pivots=pivots,
-                    unstable=unstable,
+                    negative_pivots=found.negative_pivots,
+                    unstable=found.unstable,
+                    snapped=found.snapped,
                     hourglass_share=float(work[_STABILISING].sum() / peak_work) if peak_work > 0 else 0.0,
                     place=place,
                     history=history,

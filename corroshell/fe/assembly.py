@@ -88,6 +88,12 @@ class Assembly:
         self.membrane_rigidity = float(np.linalg.norm(stiffness * np.sqrt(area)))
         """The force scale at unit strain, from which follows what rounding leaves in a residual."""
 
+    def stiffen(self, share: float) -> None:
+        """Add a share of the tangent's diagonal to it."""
+        rows = np.repeat(np.arange(len(self.model.nodes)), np.diff(self.graph.indptr))
+        diagonal = np.flatnonzero(rows == self.graph.indices)[:, None], np.arange(6), np.arange(6)
+        self.tangent.data[diagonal] += share * np.abs(self.tangent.data[diagonal])
+
     def at_rest(self) -> tuple[Placement, History]:
         nodes, (elements, points, _) = len(self.model.nodes), self.model.initial_stress.shape
         place = Placement(np.zeros((nodes, 6)), np.tile([1.0, 0.0, 0.0, 0.0], (nodes, 1)))

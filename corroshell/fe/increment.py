@@ -8,8 +8,8 @@ from scipy.spatial.transform import Rotation
 from corroshell.arrays import Floats
 from corroshell.fe.elements.corotation import Placement
 from corroshell.fe.elements.section import History
-from corroshell.fe.elements.strains import BENDING, SHEAR
 from corroshell.fe.elements.shell import Shells
+from corroshell.fe.elements.strains import BENDING, SHEAR
 from corroshell.materials.mohr import cartesian_stress, von_mises
 
 
@@ -32,6 +32,8 @@ class Increment:
     """Of the latest tangent of this increment."""
     unstable: bool
     """There are more negative pivots than a limit point explains: the path has passed a bifurcation."""
+    snapped: bool
+    """No path led here: the supports were moved on a little, and the structure jumped to this stable state."""
     hourglass_share: float
     """The share of the internal work that went into hourglass and drilling modes."""
     place: Placement = field(repr=False)

@@ -51,6 +51,7 @@ class Recorder:
         self._peak: Frame = {}
         self._peak_row: int | None = None
         self._unstable_row: int | None = None
+        self._snaps: list[float] = []
         self._hourglass_share = 0.0
 
     def add(self, increment: Increment) -> None:
@@ -66,6 +67,8 @@ class Recorder:
             self._peak_row, self._peak = number, frame
         if increment.unstable and self._unstable_row is None:
             self._unstable_row = number
+        if increment.snapped:
+            self._snaps.append(row["displacement"])
         self._hourglass_share = max(self._hourglass_share, increment.hourglass_share)
 
     def _passed_peak(self) -> bool:
@@ -87,6 +90,9 @@ class Recorder:
                 yield f"{where} (load {load:.4g} N): the peak may be too high. Add or enlarge the imperfection."
             else:
                 yield f"{where}, after the peak: the peak stands, but the real load may fall faster."
+        if self._snaps:
+            places = ", ".join(f"{displacement:.4g}" for displacement in self._snaps)
+            yield f"The member snapped at a displacement of {places}: the curve jumps there, with no path between."
         if self._hourglass_share > _HOURGLASS_LIMIT:
             yield f"Hourglass modes took up to {self._hourglass_share:.0%} of the internal work. Refine the mesh."
 

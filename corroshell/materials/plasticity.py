@@ -14,7 +14,8 @@ plain material point they are zero.
 import math
 
 from corroshell.arrays import Floats
-from corroshell.compiled import inline, kernel, scratch
+from corroshell.compiled import inline, kernel
+from corroshell.intrinsics import scratch
 
 # Squared von Mises stress = sum of weight * component^2. The last two count each hourglass stress at
 # its value on the element's edge.

@@ -9,16 +9,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import PolyCollection
-from matplotlib.colors import Normalize
+from matplotlib.colors import Colormap, LinearSegmentedColormap, PowerNorm
 from matplotlib.ticker import MaxNLocator
 
 from corroshell.arrays import Floats
 from corroshell.formats import Result
 from corroshell.formats.result import Frame
-from corroshell.report.units import describe_load
 from corroshell.report.style import picture
+from corroshell.report.units import describe_load
 
-_LIGHT = np.array([-0.35, 0.6, 0.72])  # right, up, towards the eye
+_LIGHT = np.array([-0.3, 0.3, 0.9])  # right, up, towards the eye
+_HEAT = LinearSegmentedColormap.from_list("heat", ["#f4f6f8", "#fde49a", "#fd9a44", "#dc2f22", "#6d0020"])
 
 
 class _Panel(NamedTuple):
@@ -26,7 +27,8 @@ class _Panel(NamedTuple):
     nodes: Floats
     values: Floats
     label: str
-    colours: str
+    colours: Colormap
+    gamma: float = 1.0
 
 
 def _normals(corners: Floats) -> Floats:
@@ -52,7 +54,7 @@ def _view(result: Result) -> Floats:
 def _magnification(result: Result, frame: Frame) -> float:
     """A round factor that makes the buckle plain without folding the member."""
     size = np.ptp(result.nodes, axis=0).max()
-    most = max(np.abs(_buckle(result, frame)).max() / 0.03, np.abs(frame["displacement"]).max() / 0.1)
+    most = max(np.abs(_buckle(result, frame)).max() / 0.05, np.abs(frame["displacement"]).max() / 0.1)
     wanted = max(1.0, size / most) if most else 1.0
     decade = 10 ** math.floor(math.log10(wanted))
     return max(step * decade for step in (1, 2, 3, 5) if step * decade <= wanted)
@@ -63,8 +65,12 @@ def _deformed(result: Result, frame: Frame, name: str, load: float) -> _Panel:
     title = f"{name}, {describe_load(load)}\ndisplacements \N{MULTIPLICATION SIGN}{scale:g}"
     nodes = result.nodes + scale * frame["displacement"]
     if frame["plastic_strain"].any():
-        return _Panel(title, nodes, 100 * frame["plastic_strain"], "Equivalent plastic strain (%)", "YlOrRd")
-    return _Panel(title, nodes, _buckle(result, frame), "Normal displacement (mm)", "coolwarm")
+        return _Panel(
+            title, nodes, 100 * frame["plastic_strain"], "Equivalent plastic strain (%)", _HEAT, 0.5
+        )
+    return _Panel(
+        title, nodes, _buckle(result, frame), "Normal displacement (mm)", matplotlib.colormaps["coolwarm"]
+    )
 
 
 def _paint(axes: Axes, corners: Floats, values: Floats, colours: ScalarMappable) -> None:
@@ -72,7 +78,7 @@ def _paint(axes: Axes, corners: Floats, values: Floats, colours: ScalarMappable)
     order = np.argsort(corners[:, :, 2].sum(axis=1))
     normals = _normals(corners[order])
     lit = np.clip(normals @ _LIGHT * np.sign(normals[:, 2]), 0, 1)
-    faces = np.asarray(colours.to_rgba(values[order]))[:, :3] * (0.5 + 0.5 * lit[:, None])
+    faces = np.asarray(colours.to_rgba(values[order]))[:, :3] * (0.55 + 0.45 * lit[:, None])
     # Edges in the face's colour close the hairline gaps of antialiasing.
     axes.add_collection(
         PolyCollection(corners[order, :, :2], facecolors=faces, edgecolors=faces, linewidths=0.25),
@@ -86,7 +92,11 @@ def draw_deformed(result: Result, path: Path) -> None:
     highest = "At the peak" if result.passed_peak else "At the highest load"
     panels = [
         _Panel(
-            "Before loading\n", result.nodes, result.peak["thickness"], "Remaining thickness (mm)", "viridis"
+            "Before loading\n",
+            result.nodes,
+            result.peak["thickness"],
+            "Remaining thickness (mm)",
+            matplotlib.colormaps["viridis"],
         ),
         _deformed(result, result.peak, highest, result.peak_load or 0.0),
     ]
@@ -99,11 +109,9 @@ def draw_deformed(result: Result, path: Path) -> None:
     with picture(path, (2.3 * len(panels), 5.2)) as figure:
         for number, panel in enumerate(panels):
             values = panel.values[solid].round(9)
-            colours = ScalarMappable(
-                Normalize(values.min(), values.max()), matplotlib.colormaps[panel.colours]
-            )
+            colours = ScalarMappable(PowerNorm(panel.gamma, values.min(), values.max()), panel.colours)
             bar = figure.add_axes(((number + 0.12) * width, 0.085, 0.76 * width, 0.02))
-            figure.colorbar(colours, bar, orientation="horizontal", label=panel.label, ticks=MaxNLocator(5))
+            figure.colorbar(colours, bar, orientation="horizontal", label=panel.label, ticks=MaxNLocator(4))
             axes = figure.add_axes(
                 (number * width, 0.12, width, 0.8), xlim=(low[0], high[0]), ylim=(low[1], high[1])
             )

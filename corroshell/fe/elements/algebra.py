@@ -4,6 +4,7 @@ import math
 
 from corroshell.arrays import Floats
 from corroshell.compiled import inline
+from corroshell.intrinsics import add_six
 
 Vector = tuple[float, float, float]
 Frame = tuple[Vector, Vector, Vector]
@@ -51,25 +52,23 @@ def axis(index: int) -> Vector:
 
 
 @inline
+def add_row(row: Floats, factor: float, other: Floats) -> None:
+    """row += factor other, for a length that is a multiple of six."""
+    for j in range(0, len(row), 6):
+        add_six(row[j:], factor, other[j:])
+
+
+@inline
 def add_transposed_product(matrix: Floats, values: Floats, out: Floats) -> None:
     """out += matrix^T values"""
-    for k in range(matrix.shape[0]):
-        value = values[k]
-        for j in range(matrix.shape[1]):
-            out[j] += matrix[k, j] * value
+    for k in range(len(matrix)):
+        add_row(out[: matrix.shape[1]], values[k], matrix[k])
 
 
 @inline
 def add_congruent(jacobian: Floats, stiffness: Floats, work: Floats, out: Floats) -> None:
     """out += jacobian^T stiffness jacobian. `work` is zeros in the shape of `jacobian`."""
-    rows, columns = jacobian.shape
-    for i in range(rows):
-        for k in range(rows):
-            value = stiffness[i, k]
-            for j in range(columns):
-                work[i, j] += value * jacobian[k, j]
-    for i in range(columns):
-        for k in range(rows):
-            value = jacobian[k, i]
-            for j in range(columns):
-                out[i, j] += value * work[k, j]
+    for i in range(len(jacobian)):
+        add_transposed_product(jacobian, stiffness[i], work[i])
+    for i in range(jacobian.shape[1]):
+        add_transposed_product(work, jacobian[:, i], out[i])

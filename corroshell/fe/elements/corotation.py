@@ -11,10 +11,11 @@ it, 18 numbers are left of the element's 24:
 from typing import NamedTuple
 
 from corroshell.arrays import Floats, Indices
-from corroshell.compiled import inline, scratch
+from corroshell.compiled import inline
 from corroshell.fe.elements.algebra import (
     Frame,
     Vector,
+    add_row,
     axis,
     components,
     cross,
@@ -34,6 +35,7 @@ from corroshell.fe.elements.rotation import (
     rotation_vector,
     spin_of_rate,
 )
+from corroshell.intrinsics import scratch
 
 TAPER, ROTATIONS = 3, 6
 
@@ -116,8 +118,8 @@ def local_jacobian(gradient: Floats, now: Corotated, local: Floats, spin: Floats
         )
         for b in range(3):
             row, rate = ROTATIONS + 3 * i + b, (rates[0][b], rates[1][b], rates[2][b])
-            for j in range(24):
-                jacobian[row, j] = -dot(rate, (spin[0, j], spin[1, j], spin[2, j]))
+            for a in range(3):
+                add_row(jacobian[row], -rate[a], spin[a])
             for a in range(3):
                 jacobian[row, 6 * i + 3 + a] = dot(rate, (e1[a], e2[a], now.frame[2][a]))
 
@@ -152,11 +154,9 @@ def add_frame_stiffness(
             for a in range(3):
                 torque[b, 6 * i + a], torque[b, 6 * i + 3 + a] = by_move[a], 0.5 * by_turn[a]
             lever = plus(lever, 0.5, cross(by_move, position))
-        lever = components(frame, lever)
-        for j in range(24):
-            torque[b, j] += dot(lever, (spin[0, j], spin[1, j], spin[2, j]))
+        for a in range(3):
+            add_row(torque[b], dot(frame[a], lever), spin[a])
     for i in range(24):
         for b in range(3):
-            turning, twisting = spin[b, i], torque[b, i]
-            for j in range(24):
-                stiffness[i, j] += turning * torque[b, j] + twisting * spin[b, j]
+            add_row(stiffness[i], spin[b, i], torque[b])
+            add_row(stiffness[i], torque[b, i], spin[b])

@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 from corroshell.arrays import Floats, Indices
-from corroshell.compiled import inline, scratch
+from corroshell.compiled import inline
 from corroshell.fe.elements.algebra import add_congruent, add_transposed_product
 from corroshell.fe.elements.strains import BENDING, DRILLING, SHEAR
 from corroshell.fe.elements.stretch import add_stretch_curvature, true_strains
+from corroshell.intrinsics import scratch
 from corroshell.materials.plasticity import return_map
 
 
@@ -83,7 +84,7 @@ def respond(
 ) -> None:
     """Write to `out` the forces conjugate to the 18 strains, per as-built area, and their tangent if wanted."""
     force, tangent = out
-    jacobian, layered = scratch(10, 10), scratch(10, 10)
+    jacobian, layered = scratch(10, 12), scratch(10, 10)  # rows come in sixes
     true_strains(strain, new.strain[e], jacobian)
     _integrate(layers, e, old, new, layered, wanted)
     add_transposed_product(jacobian, new.force[e], force)
@@ -95,7 +96,7 @@ def respond(
         new.strain[e, i], new.force[e, i] = strain[i], force[i]
 
     if wanted:
-        add_congruent(jacobian, layered, scratch(10, 10), tangent)
+        add_congruent(jacobian, layered, scratch(10, 12), tangent)
         add_stretch_curvature(strain, new.force[e], tangent)
         for i in range(4):
             tangent[DRILLING + i, DRILLING + i] = layers.drilling[e, i]

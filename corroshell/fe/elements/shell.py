@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from corroshell.arrays import Floats, Indices
-from corroshell.compiled import inline, kernel, scratch
+from corroshell.compiled import inline, kernel
 from corroshell.fe.elements.algebra import add_congruent, add_transposed_product
 from corroshell.fe.elements.corotation import (
     Placement,
@@ -16,6 +16,7 @@ from corroshell.fe.elements.corotation import (
 from corroshell.fe.elements.geometry import Geometry
 from corroshell.fe.elements.section import History, Layers, respond
 from corroshell.fe.elements.strains import add_strain_curvature, local_strains
+from corroshell.intrinsics import add_six, scratch
 
 
 class Shells(NamedTuple):
@@ -95,5 +96,4 @@ def add_shells(
                 for j in range(4):
                     block = totals.tangent[shells.blocks[e, i, j]]
                     for a in range(6):
-                        for b in range(6):
-                            block[a, b] += area * stiffness[6 * i + a, 6 * j + b]
+                        add_six(block[a], area, stiffness[6 * i + a][6 * j :])

@@ -21,14 +21,9 @@ def drilling_stiffness(shape: Geometry, thickness: Floats, shear_modulus: Floats
 
     The mean ties the nodes' turn about the normal to the membrane's, and carries moment across kinks in a
     curved or warped mesh. It is one condition for each element, so the nodes can always meet it, and it
-    can be as stiff as the membrane. The patterns would lock a thin shell or prop up a plastic one, so they
-    are small beside both the bending and the membrane stiffness.
+    can be as stiff as the membrane, up to a few hundred times the bending stiffness. The patterns would lock
+    a thin shell or prop up a plastic one, so they are a thousandth of that.
     """
-    membrane = shear_modulus * thickness
-    bending = membrane * thickness**2 / shape.area
-    mean = membrane / (1 + shape.area / D1 / thickness**2)
-    patterns = membrane / (1 / D2 + shape.area / D3 / thickness**2)
-    return np.column_stack([mean, patterns, patterns, patterns])
-
-
-D1, D2, D3 = 100, 1e-3, 0.1
+    membrane, stoutness = shear_modulus * thickness, thickness**2 / shape.area
+    mean = membrane * stoutness / (stoutness + 0.01)
+    return np.outer(mean, [1.0, 1e-3, 1e-3, 1e-3])

@@ -14,10 +14,11 @@ rigid links.
 import math
 
 from corroshell.arrays import Floats
-from corroshell.compiled import inline, scratch
+from corroshell.compiled import inline
 from corroshell.fe.elements.algebra import Vector, dot, vector
 from corroshell.fe.elements.corotation import ROTATIONS, TAPER
 from corroshell.fe.elements.geometry import ETA, XI, XI_ETA, Geometry
+from corroshell.intrinsics import scratch
 
 HOURGLASS, BENDING, SHEAR, DRILLING = 3, 5, 10, 14
 

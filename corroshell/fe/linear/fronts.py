@@ -11,6 +11,7 @@ from corroshell.arrays import Flags, Floats, Indices
 from corroshell.compiled import inline, kernel
 from corroshell.fe.linear.lapack import LOWER, PLAIN, RIGHT, TRANSPOSED, fortran
 from corroshell.fe.linear.tree import Tree
+from corroshell.intrinsics import add_six
 
 DEFINITE, SINGULAR = -1, -2
 
@@ -42,14 +43,7 @@ def _add_child(tree: Tree, child: int, work: Floats, target: Floats, columns: tu
                 source = work[tree.update_start[child] + (6 * j + b) * 6 * width :]
                 column = target[(6 * (places[j] - low) + b) * height :]
                 for i in range(j, width):
-                    into, values = column[6 * (places[i] - low) :], source[6 * i :]
-                    v0, v1, v2, v3, v4, v5 = values[0], values[1], values[2], values[3], values[4], values[5]
-                    into[0] += v0
-                    into[1] += v1
-                    into[2] += v2
-                    into[3] += v3
-                    into[4] += v4
-                    into[5] += v5
+                    add_six(column[6 * (places[i] - low) :], 1.0, source[6 * i :])
 
 
 @inline

@@ -8,7 +8,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import get_cython_function_address
 
-from corroshell.compiled import compiled_call
+from corroshell.intrinsics import compiled_call
 
 LOWER, RIGHT, PLAIN, TRANSPOSED = (ord(letter) for letter in "LRNT")
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corroshell.arrays import Floats
-from corroshell.fe.assembly import Assembly
+from corroshell.fe.assembly import Assembly, Response
 from corroshell.fe.elements.corotation import Placement
 from corroshell.fe.elements.rotation import turn_nodes
 from corroshell.fe.elements.section import History
@@ -41,6 +41,9 @@ class Point(NamedTuple):
     def since(self, earlier: "Point") -> Move:
         return Move(self.place.displacement - earlier.place.displacement, self.factor - earlier.factor)
 
+    def yields_since(self, earlier: "Point") -> bool:
+        return bool((self.history.plastic_strain > earlier.history.plastic_strain).any())
+
 
 def _moved(place: Placement, motion: Floats) -> Placement:
     turned = np.empty_like(place.orientation)
@@ -63,6 +66,8 @@ class Balance:
         self.lengths = np.array([1.0, 1.0, 1.0, *[assembly.element_size] * 3])
         """Makes rotations comparable with displacements, and forces with moments."""
 
+        self._span = np.ptp(assembly.model.nodes, axis=0).max()
+
         # Whatever is out of balance at the start fades out over the step: the reaction of a released
         # support, or an initial stress.
         response = assembly.respond(place, history)
@@ -71,22 +76,33 @@ class Balance:
         motion = np.where(aim.held, aim.displacement - place.displacement, 0.0)
         motion[np.abs(motion) <= 1e-12 * np.abs(aim.displacement)] = 0.0
         self.ramp = Ramp(aim.held, motion, start, aim.loads.plus(-1.0, start))
-        reaction, force_scale = np.where(aim.held, excess, 0.0), max(force_scale, response.force_scale)
+        reaction = np.where(aim.held, excess, 0.0)
+        force_scale = max(force_scale, self._force_scale(response, response.force))
         self.origin = Point(place, 0.0, response.history, np.zeros_like(excess), reaction, force_scale)
         self.driven = bool(motion.any())
+        self._moments = loads.nodal[:, 3:], aim.loads.nodal[:, 3:]
 
     def at(self, start: Point, base: Point, move: Move, with_tangent: bool = False) -> Point:
         """The state at `base` plus `move`, strained in one go from the converged `start`."""
         place, factor = _moved(base.place, move.motion), base.factor + move.factor
         loads = self.ramp.loads(factor)
-        history, force, force_scale = self.assembly.respond(place, start.history, with_tangent)
+        response = self.assembly.respond(place, start.history, with_tangent)
         if with_tangent:
             add_load_stiffness(self.assembly, loads, place.displacement)
-        unbalanced = nodal_forces(self.assembly.model, loads, place.displacement) - force
-        residual = np.where(self.ramp.held, 0.0, unbalanced)
+        applied = nodal_forces(self.assembly.model, loads, place.displacement)
+        external = np.where(self.ramp.held, response.force, applied)
+        force_scale = max(start.force_scale, self._force_scale(response, external))
         return Point(
-            place, factor, history, residual, residual - unbalanced, max(force_scale, start.force_scale)
+            place, factor, response.history, external - response.force, external - applied, force_scale
         )
+
+    def _force_scale(self, response: Response, external: Floats) -> float:
+        """What a residual is small beside: the elements' forces, and also all the loads and reactions together.
+
+        In a bent thin shell the first is mostly moment, and a residual small beside it can outweigh the load.
+        """
+        forces, moments = np.abs(external).sum(axis=0).reshape(2, 3).sum(axis=1)
+        return min(response.force_scale, float(forces + moments / self._span))
 
     def stiffness_force(self, motion: Floats) -> Floats:
         """The latest tangent times `motion`."""
@@ -96,9 +112,26 @@ class Balance:
         """The external forces' change with the load factor."""
         return nodal_forces(self.assembly.model, self.ramp.change, point.place.displacement)
 
+    def applied_moments(self, point: Point) -> Floats:
+        """The point moments that the user applied, on rotations that are free."""
+        first, last = self._moments
+        return np.where(
+            self.ramp.held[:, 3:].all(axis=1, keepdims=True), 0.0, first + point.factor * (last - first)
+        )
+
     def load(self, point: Point) -> float:
         """The load whose peak matters: the work-conjugate of the supports' motion if they move, else the factor."""
         return float(np.vdot(point.reaction, self.ramp.motion)) if self.driven else point.factor
+
+    def load_slope(self, point: Point, rate: Move) -> float:
+        """The change of `load` along `rate`, by the latest tangent."""
+        if not self.driven:
+            return rate.factor
+        return float(np.vdot(self.stiffness_force(rate.motion) - self.load_rate(point), self.ramp.motion))
+
+    def least_load(self, point: Point) -> float:
+        """A `load` below this is no more than the error in the reactions."""
+        return 1e-2 * point.force_scale * self.length(self.ramp.motion) / self.ramp.held.size**0.5
 
     def length(self, motion: Floats) -> float:
         return float(np.linalg.norm(motion * self.lengths))

@@ -1,144 +1,38 @@
-"""The increment loop that load, displacement and arc-length control share."""
+"""The increment loop that all controls share: how long each increment is, and when one is done again."""
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
-import numpy as np
-
 from corroshell.errors import AnalysisStopped
-from corroshell.fe.path.balance import Move, Point
-from corroshell.fe.path.corrector import Corrector, NoEquilibrium, DEBUG
+from corroshell.fe.path.balance import Point
+from corroshell.fe.path.corrector import Corrector, NoEquilibrium
+from corroshell.fe.path.course import Course, Station
 from corroshell.fe.step import Step
 
-_BEND = 0.02  # how far an increment should end from the straight line that predicted it
-_PEAK_GAP = 0.002  # how far the true peak could lie above the highest increment, if the curve had a corner
-_SMALLEST = 1e-6  # beside the path so far, or the first increment
+_PEAK_GAP = 0.004  # see _peak_gap; a smooth peak lies within an eighth of this
+# The next four are lengths of increments, beside the path so far.
+_SMALLEST = 1e-4
+_SNAP = 5e-3
+_FINE = 1e-3  # an increment this small is not repeated for accuracy's sake
+_BRANCH = 1e-2  # how closely the loss of stability is bracketed
 
 
 class Found(NamedTuple):
     point: Point
     negative_pivots: int
     unstable: bool
+    snapped: bool
 
 
-class _Station(NamedTuple):
-    """A converged point, and what the next increment needs to know of the path up to it."""
-
-    point: Point
-    heading: Move  # for a unit distance
-    load: float
-    load_slope: float
-    distance: float  # along the path: the load factor, or the arc length
-    top_load: float
-    negative_pivots: int
-    yielding: bool
-    number: int
+def _found(station: Station, following: Station) -> Found:
+    """A falling load factor explains one negative pivot."""
+    falling = min(station.heading.factor, following.heading.factor) < 0
+    return Found(station.point, station.negative_pivots, station.negative_pivots > falling, station.snapped)
 
 
-class _Path:
-    def __init__(self, corrector: Corrector, step: Step) -> None:
-        self.corrector, self.balance, self.step = corrector, corrector.balance, step
-        origin = self.balance.origin
-        self.elastic = corrector.tangent(origin)
-        self.unit = self.balance.length(self.elastic.motion) or 1.0
-        slope = 1.0
-        if self.balance.driven:
-            force = self.balance.stiffness_force(self.elastic.motion) - self.balance.load_rate(origin)
-            slope = float(np.vdot(force, self.balance.ramp.motion))
-        load = self.balance.load(origin)
-        self.first = _Station(
-            origin, self.elastic, load, slope, 0.0, load, corrector.negative_pivots, False, 0
-        )
-        self.load_scale = abs(load)
-
-    def distance(self, move: Move) -> float:
-        """Arc length is scaled so that it equals the load factor while the response is linear."""
-        if not self.step.arc_length:
-            return move.factor
-        return math.hypot(self.balance.length(move.motion) / self.unit, move.factor) / math.sqrt(2)
-
-    def normal(self, station: _Station) -> Move:
-        """Corrections keep to the plane across the heading (Riks).
-
-        While the steel yields, motion is counted net of the elastic response. Elastic unloading has none of
-        that, so it cannot satisfy the condition, however close it runs to a snap-back.
-        """
-        weights = (self.balance.lengths / self.unit) ** 2
-        heading = station.heading
-        if not station.yielding:
-            return Move(weights * heading.motion, heading.factor)
-        inelastic = weights * (heading.motion - heading.factor * self.elastic.motion)
-        return Move(inelastic, PSI * heading.factor - float(np.vdot(inelastic, self.elastic.motion)))
-
-    def advance(self, station: _Station, size: float) -> tuple[_Station, float]:
-        """One increment, and how much it bent beside what it should. Raises `NoEquilibrium`."""
-        start, step = station.point, self.step
-        predicted = station.heading.times(size)
-        left = step.end_factor - start.factor
-        last = predicted.factor >= left * (1 - 1e-9)
-        if last:
-            predicted = predicted.times(left / predicted.factor)
-        normal = self.normal(station) if step.arc_length and not last else None
-        point = self.corrector.correct(start, predicted, normal)
-        if point.factor > step.end_factor and not last:
-            share = left / (point.factor - start.factor)
-            predicted, last = point.since(start).times(share), True
-            point = self.corrector.correct(start, predicted, None)
-        if last:
-            point = point._replace(factor=step.end_factor)
-        if self.corrector.negative_pivots != station.negative_pivots:
-            self.corrector.factorise(start, point)
-
-        move, load = point.since(start), self.balance.load(point)
-        distance = self.distance(move)
-        yielding = bool((point.history.plastic_strain > start.history.plastic_strain).any())
-        if normal is not None and station.yielding and not yielding and move.factor < 0:
-            raise NoEquilibrium("the path turns into elastic unloading")
-        new = _Station(
-            point=point,
-            heading=move.times(1 / distance),
-            load=load,
-            load_slope=(load - station.load) / distance,
-            distance=station.distance + distance,
-            top_load=max(station.top_load, load),
-            negative_pivots=self.corrector.negative_pivots,
-            yielding=yielding,
-            number=station.number + 1,
-        )
-        return new, self._bend(station, predicted, new)
-
-    def _bend(self, station: _Station, predicted: Move, new: _Station) -> float:
-        miss = new.point.since(station.point).plus(-1.0, predicted)
-        travel = max(self.balance.length(point.place.displacement) for point in (station.point, new.point))
-        bend = self.balance.length(miss.motion) / max(travel, self.unit * new.distance * 1e-3)
-        if new.point.force_scale > 1e3 * self.balance.rounding(new.point):
-            expected = station.load + station.load_slope * self.distance(predicted)
-            scale = max(abs(new.load), abs(new.top_load), self.load_scale, 1e-300)
-            bend = max(bend, abs(new.load - expected) / scale)
-        if self.step.arc_length:
-            bend = max(bend, _BEND * self.distance(miss) / self.distance(predicted) / 0.4)
-        return bend / _BEND
-
-    def finished(self, station: _Station) -> bool:
-        step = self.step
-        if (
-            step.end_below_peak
-            and station.top_load > 0
-            and station.load <= step.end_below_peak * station.top_load
-        ):
-            return True
-        if step.end_displacement:
-            node, dof, value = step.end_displacement
-            begin, now = (
-                point.place.displacement[node, dof - 1] for point in (self.first.point, station.point)
-            )
-            if (now - value) * (value - begin) >= 0:
-                return True
-        return station.point.factor >= step.end_factor
-
-
-def _peak_gap(before: _Station, top: _Station, after: _Station) -> float:
+def _peak_gap(before: Station, top: Station, after: Station) -> float:
     """How much higher than `top` a concave curve could rise between its neighbours, as a share of its load."""
     if not (top.load >= top.top_load > 0 and top.load > before.load and after.load < top.load):
         return 0.0
@@ -146,78 +40,82 @@ def _peak_gap(before: _Station, top: _Station, after: _Station) -> float:
     return max(rise, -after.load_slope * (top.distance - before.distance)) / top.load
 
 
-def _found(station: _Station, following: _Station) -> Found:
-    """A falling load factor explains one negative pivot."""
-    falling = min(station.heading.factor, following.heading.factor) < 0
-    return Found(station.point, station.negative_pivots, station.negative_pivots > falling)
+class _Follower:
+    def __init__(self, course: Course, step: Step) -> None:
+        self.course, self._step = course, step
+        self.station = course.first
+        self.before: Station | None = None
+        """While set, `station` is held back: the next increment may show that a peak lies beside it."""
+        self._size = step.first_increment
+        self._careful = math.inf, 0.0  # a size, and the distance up to which it is not to be exceeded
+
+    def _converge(self) -> tuple[Station, float]:
+        station, step = self.station, self._step
+        if station.number >= step.max_increments:
+            raise NoEquilibrium(f"it has used all its {step.max_increments} increments")
+        self._size = min(self._size, step.max_increment / max(abs(station.heading.factor), 1e-12))
+        if station.distance < self._careful[1]:
+            self._size = min(self._size, max(self._careful[0], _FINE * station.distance / 4))
+        scale = station.distance or 1e-4 * step.first_increment
+        while True:
+            try:
+                return self.course.advance(station, self._size)
+            except NoEquilibrium as failure:
+                self._size /= 4
+                if self._size < _SMALLEST * scale:
+                    return self._snap(f"{failure}, however small the increment"), 1.0
+
+    def _snap(self, problem: str) -> Station:
+        """The last resort, where no path leads on: a thin patch that gives way, or a snap-back."""
+        if self.course.can_snap and self.station.point.factor > 0:
+            self._size = _SNAP * self.station.point.factor
+            with suppress(NoEquilibrium):
+                return self.course.snap(self.station, self._size)
+        raise NoEquilibrium(
+            problem + ("" if self._step.arc_length else "; arc-length control may pass this point")
+        )
+
+    def next_station(self) -> Station:
+        """Raises `NoEquilibrium`. May first go back from `station` to `before`."""
+        while True:
+            before, station, (new, bend) = self.before, self.station, self._converge()
+            if new.snapped:
+                return new
+            size = self._size = min(self._size, new.distance - station.distance)
+            scale = station.distance or self._step.first_increment
+            unsettled = new.negative_pivots > station.negative_pivots and new.load >= station.top_load
+            gap = _peak_gap(before, station, new) if before and not station.snapped else 0.0
+            widest = max(size, station.distance - before.distance) if before else size
+            if bend > 3 and size > _FINE * scale:
+                self._size *= max(0.1, 0.8 / bend**0.5)
+            elif unsettled and size > _BRANCH * scale:
+                # A long increment can leap from a slightly imperfect shell's path to the unstable one beside it.
+                self._careful = size / 3, new.distance
+            elif before and gap > _PEAK_GAP and widest > _FINE * scale:
+                self._careful = widest * min(0.5, max(0.2, (_PEAK_GAP / gap) ** 0.5)), new.distance
+                self.before, self.station = None, before
+            else:
+                self._size *= min(2.0, max(0.5, max(bend, 1e-9) ** -0.5))
+                return new
 
 
 def follow(corrector: Corrector, step: Step, number: int) -> Iterator[Found]:
-    """Yield the step's converged points. Each is held back until the next shows that it hides no peak."""
+    """Yield the converged points of step `number`, each once the next has shown that it hides no peak."""
     try:
-        path = _Path(corrector, step)
+        path = _Follower(Course(corrector, step), step)
     except NoEquilibrium as failure:
         raise AnalysisStopped(f"step {number} cannot start: {failure}") from None
-    before, station = None, path.first
-    size = min(step.first_increment, step.max_increment)
-    careful_size, careful_until = math.inf, 0.0
-    while not path.finished(station):
-        problem = None
-        smallest = _SMALLEST * max(station.distance, step.first_increment)
-        if station.number >= step.max_increments:
-            problem = f"it has used all its {step.max_increments} increments"
-        else:
-            size = min(size, step.max_increment / max(abs(station.heading.factor), 1e-12))
-            if station.distance < careful_until:
-                size = min(size, careful_size)
-            try:
-                new, bend = path.advance(station, size)
-            except NoEquilibrium as failure:
-                if DEBUG:
-                    print("FAIL", failure, size)
-                size /= 4
-                if size >= smallest:
-                    continue
-                problem = f"{failure}, however small the increment"
-        if problem:
-            if before:
-                yield _found(station, station)
-            raise AnalysisStopped(
-                f"step {number} stopped at load factor {station.point.factor:.6g}: {problem}"
-            )
-        if DEBUG:
-            print(
-                "INC",
-                new.number,
-                "size %.4g f %.5g load %.6g bend %.2f piv %d"
-                % (size, new.point.factor, new.load, bend, new.negative_pivots),
-                corrector.iterations,
-                corrector._solver.factorizations,
-            )
-
-        size = min(size, new.distance - station.distance)
-        fine = size <= 1e-3 * new.distance or size <= 4 * smallest
-        if bend > 3 and not fine:
-            size *= max(0.1, 0.8 / bend**0.5)
-            continue
-        if (
-            new.negative_pivots > station.negative_pivots
-            and new.load >= station.top_load
-            and size > 0.01 * new.distance
-        ):
-            careful_size, careful_until = size / 3, new.distance
-            continue
-        if before and not fine and (gap := _peak_gap(before, station, new)) > _PEAK_GAP:
-            widest = max(size, station.distance - before.distance)
-            careful_size, careful_until = widest * min(0.5, max(0.2, (_PEAK_GAP / gap) ** 0.5)), new.distance
-            before, station = None, before
-            continue
-        if before:
-            yield _found(station, new)
-        before, station = station, new
-        size *= min(2.0, max(0.5, 1 / max(bend, 1e-9) ** 0.5))
-    if before:
-        yield _found(station, station)
-
-
-PSI = 0.05
+    problem = None
+    while not path.course.finished(path.station):
+        try:
+            new = path.next_station()
+        except NoEquilibrium as failure:
+            problem = f"step {number} stopped at load factor {path.station.point.factor:.6g}: {failure}"
+            break
+        if path.before:
+            yield _found(path.station, new)
+        path.before, path.station = path.station, new
+    if path.before:
+        yield _found(path.station, path.station)
+    if problem:
+        raise AnalysisStopped(problem)

@@ -1,0 +1,146 @@
+"""One increment along the path, under load, displacement or arc-length control."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from corroshell.fe.path.balance import Move, Point
+from corroshell.fe.path.corrector import Corrector, NoEquilibrium
+from corroshell.fe.step import Step
+
+_BEND = 0.02  # how far an increment should end from its prediction, beside the load and displacement so far
+_TURN = 0.4  # and, under arc-length control, beside its own length
+_FACTOR_WEIGHT = 0.05  # of the load factor in the arc-length condition, while the steel yields
+
+
+class Station(NamedTuple):
+    """A converged point, and what the next increment needs to know of the path up to it."""
+
+    point: Point
+    number: int
+    distance: float  # along the path: the load factor, or the arc length
+    heading: Move  # of the increment that led here, for a unit distance
+    load: float
+    load_slope: float
+    top_load: float
+    negative_pivots: int
+    yielding: bool
+    snapped: bool = False
+
+
+class Course:
+    def __init__(self, corrector: Corrector, step: Step) -> None:
+        self._corrector, self._step = corrector, step
+        self._balance = balance = corrector.balance
+        self.can_snap = balance.driven
+        """Under loads alone a jump is a collapse, and must not be passed."""
+        origin = balance.origin
+        corrector.factorise(origin, origin)
+        self._elastic = corrector.inverse.rate()
+        self._unit = balance.length(self._elastic.motion) or 1.0
+        load, slope = balance.load(origin), balance.load_slope(origin, self._elastic)
+        pivots = corrector.inverse.negative_pivots
+        self.first = Station(origin, 0, 0.0, self._elastic, load, slope, load, pivots, yielding=False)
+
+    def _distance(self, move: Move) -> float:
+        """Arc length is scaled so that it equals the load factor while the response is linear."""
+        if not (self._step.arc_length and move.motion.any()):
+            return abs(move.factor)
+        return math.hypot(self._balance.length(move.motion) / self._unit, move.factor) / math.sqrt(2)
+
+    def _normal(self, station: Station) -> Move:
+        """Corrections keep to the plane across the heading, as in Riks's method.
+
+        While the steel yields, motion is counted net of the elastic response. Elastic unloading has none of
+        that, so it cannot meet the condition, however close it runs to a snap-back.
+        """
+        weights, heading = (self._balance.lengths / self._unit) ** 2, station.heading
+        if not station.yielding:
+            return Move(weights * heading.motion, heading.factor)
+        inelastic = weights * heading.plus(-heading.factor, self._elastic).motion
+        return Move(
+            inelastic, _FACTOR_WEIGHT * heading.factor - float(np.vdot(inelastic, self._elastic.motion))
+        )
+
+    def _reach(self, station: Station, predicted: Move) -> tuple[Point, Move]:
+        """The converged point and the prediction that led to it. The last increment lands on the step's end."""
+        start, end = station.point, self._step.end_factor
+        left = end - start.factor
+        if predicted.factor < left * (1 - 1e-9):
+            point = self._corrector.correct(
+                start, predicted, self._normal(station) if self._step.arc_length else None
+            )
+            if point.factor <= end:
+                return point, predicted
+            predicted = point.since(start)
+        predicted = predicted.times(left / predicted.factor)
+        return self._corrector.correct(start, predicted, None)._replace(factor=end), predicted
+
+    def advance(self, station: Station, size: float) -> tuple[Station, float]:
+        """The next station, and how much the increment bent beside what it should. Raises `NoEquilibrium`."""
+        start, corrector = station.point, self._corrector
+        point, predicted = self._reach(station, station.heading.times(size))
+        move = point.since(start)
+        if station.yielding and move.factor < 0 and not point.yields_since(start):
+            raise NoEquilibrium("the path turns into elastic unloading")
+        if self._distance(move) > 10 * size + 0.01 * station.distance:
+            raise NoEquilibrium("the iterations leap to another path")
+        # The latest factor was made short of equilibrium, so a changed count needs confirming.
+        if corrector.inverse.negative_pivots != station.negative_pivots:
+            corrector.factorise(start, point)
+        new = self._station(station, point, self._distance(move))
+        return new, self._bend(station, predicted, new)
+
+    def snap(self, station: Station, factor: float) -> Station:
+        """Move the supports on by `factor`, and let the structure jump to a stable state, as it would in a rig."""
+        start = station.point
+        point = self._corrector.descend(
+            start, self._elastic.times(min(factor, self._step.end_factor - start.factor))
+        )
+        # The jump says nothing of where the path leads next.
+        return self._station(station, point, factor)._replace(
+            heading=self._elastic, load_slope=0.0, yielding=False, snapped=True
+        )
+
+    def _station(self, before: Station, point: Point, distance: float) -> Station:
+        load = self._balance.load(point)
+        return Station(
+            point=point,
+            number=before.number + 1,
+            distance=before.distance + distance,
+            heading=point.since(before.point).times(1 / distance),
+            load=load,
+            load_slope=(load - before.load) / distance,
+            top_load=max(before.top_load, load),
+            negative_pivots=self._corrector.inverse.negative_pivots,
+            yielding=point.yields_since(before.point),
+        )
+
+    def _bend(self, station: Station, predicted: Move, new: Station) -> float:
+        balance = self._balance
+        miss = new.point.since(station.point).plus(-1.0, predicted)
+        travel = max(balance.length(each.point.place.displacement) for each in (self.first, station, new))
+        bend = balance.length(miss.motion) / travel / _BEND if travel else 0.0
+        if new.point.force_scale > 1e4 * balance.rounding(new.point):  # not so in a rigid motion
+            expected = station.load + station.load_slope * self._distance(predicted)
+            scale = max(abs(new.load), abs(new.top_load), abs(self.first.load), balance.least_load(new.point))
+            bend = max(bend, abs(new.load - expected) / scale / _BEND)
+        if self._step.arc_length:
+            bend = max(bend, self._distance(miss) / self._distance(predicted) / _TURN)
+        return bend
+
+    def finished(self, station: Station) -> bool:
+        step = self._step
+        if (
+            step.end_below_peak
+            and station.top_load > 0
+            and station.load <= step.end_below_peak * station.top_load
+        ):
+            return True
+        if step.end_displacement and station.number:
+            node, dof, value = step.end_displacement
+            begin, now = (each.point.place.displacement[node, dof - 1] for each in (self.first, station))
+            if (now - value) * (value - begin) >= 0:
+                return True
+        return station.point.factor >= step.end_factor

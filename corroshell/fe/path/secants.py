@@ -1,0 +1,58 @@
+"""An inverse tangent that learns: one factorisation, improved by BFGS updates as the iterations go."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from corroshell.arrays import Floats
+from corroshell.fe.linear.solver import BlockSolver
+from corroshell.fe.path.balance import Balance, Move, Point
+from corroshell.fe.path.moments import solve_with_moments
+
+
+class _Secant(NamedTuple):
+    move: Move
+    drop: Floats  # of the residual
+    inverse_work: float
+
+
+class InverseTangent:
+    """Valid until the solver factorises again."""
+
+    def __init__(self, balance: Balance, solver: BlockSolver, point: Point) -> None:
+        """Factorise the tangent that has just been assembled at `point`."""
+        self.negative_pivots = solver.factorise(balance.assembly.tangent, balance.ramp.held)
+        self.trust = 1.0
+        """Scales the factor's own share of a correction; it is too soft once yielded steel starts to unload."""
+        self._balance, self._solver, self._point = balance, solver, point
+        self._moments = balance.applied_moments(point)
+        self._secants: list[_Secant] = []
+        self._rate: Move | None = None
+
+    def rate(self) -> Move:
+        """The linear response to a unit load factor."""
+        if self._rate is None:
+            motion = self._balance.ramp.motion
+            load = self._balance.load_rate(self._point) - self._balance.stiffness_force(motion)
+            self._rate = Move(solve_with_moments(self._solver, self._moments, load) + motion, 1.0)
+        return self._rate
+
+    def correction(self, residual: Floats, normal: Move | None) -> Move:
+        """By the two-loop recursion. Every term lies across `normal`, or leaves the load factor alone."""
+        shares = []
+        for secant in reversed(self._secants):
+            shares.append(secant.inverse_work * float(np.vdot(secant.move.motion, residual)))
+            residual = residual - shares[-1] * secant.drop
+        move = Move(self.trust * solve_with_moments(self._solver, self._moments, residual), 0.0)
+        if normal is not None:
+            move = move.plus(-normal.dot(move) / (normal.dot(self.rate()) or np.nan), self.rate())
+        for secant, share in zip(self._secants, reversed(shares), strict=True):
+            excess = secant.inverse_work * float(np.vdot(secant.drop, move.motion))
+            move = move.plus(share - excess, secant.move)
+        return move
+
+    def learn(self, move: Move, drop: Floats, length: float) -> None:
+        """`move`, which was `length` times the correction proposed, lowered the residual by `drop`."""
+        if (work := float(np.vdot(move.motion, drop))) > 0:
+            self._secants.append(_Secant(move, drop, 1 / work))
+        self.trust = max(self.trust * length**0.5, 0.05) if length < 1 else min(1.5 * self.trust, 1.0)
