@@ -19,9 +19,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from benchmarks.verification import PEER_TUBE
 from corroshell import Case, read_case
 
-CASE = Path(__file__).with_name("peer-tube.toml")
 LEAST_SPEED_RATIO, MOST_GIGABYTES, MOST_PEAK_ERROR = 10, 1.5, 0.03
 
 
@@ -52,9 +52,7 @@ def calculix_deck(case: Case) -> str:
     tube, steel, (spot,) = case.member, case.steel, case.surface.thin_spots
     nodes, rings = tube.nodes(0.0), tube.rings() + 1
     arc = tube.radius * (np.arctan2(nodes[:, 1], nodes[:, 0]) % (2 * np.pi) - np.radians(spot.angle))
-    loss = spot.depth * np.exp(
-        -((arc / spot.radius[0]) ** 2) - ((nodes[:, 2] - spot.z) / spot.radius[1]) ** 2
-    )
+    loss = spot.depth * np.exp(-((arc / spot.radius[0]) ** 2) - ((nodes[:, 2] - spot.z) / spot.radius[1]) ** 2)
     lines = [
         *("*NODE", *(f"{n}, {x:.5f}, {y:.5f}, {z:.5f}" for n, (x, y, z) in enumerate(nodes, 1))),
         "*ELEMENT, TYPE=S4, ELSET=WALL",
@@ -84,19 +82,17 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
         run = [sys.executable, "-m", "corroshell", "run", "--threads=1", "--out=out", "--overwrite"]
-        cold, *warm = (measure([*run, str(CASE.resolve())], folder) for _ in range(4))
+        cold, *warm = (measure([*run, str(PEER_TUBE.resolve())], folder) for _ in range(4))
         peak = json.loads((folder / "out/summary.json").read_text())["peak_load"]
-        (folder / "tube.inp").write_text(calculix_deck(read_case(CASE)))
+        (folder / "tube.inp").write_text(calculix_deck(read_case(PEER_TUBE)))
         peer = measure(["ccx", "tube"], folder)
         peer_peak = calculix_peak(folder / "tube.dat")
-        arc = measure([*run, str(CASE.resolve()), "--set=analysis.control=arc-length"], folder)
+        arc = measure([*run, str(PEER_TUBE.resolve()), "--set=analysis.control=arc-length"], folder)
         full = measure([*run, "tube-submerged"], folder)
 
     seconds = statistics.median(each.seconds for each in warm)
     notices = [each.output.count("Compiling") for each in (cold, *warm)]
-    print(
-        f"CalculiX, 80 x 75:    {peer.seconds:6.1f} s, {peer.gigabytes:.2f} GB, peak {peer_peak / 1e3:.0f} kN"
-    )
+    print(f"CalculiX, 80 x 75:    {peer.seconds:6.1f} s, {peer.gigabytes:.2f} GB, peak {peer_peak / 1e3:.0f} kN")
     print(f"corroshell, 80 x 75:  {seconds:6.1f} s, {warm[0].gigabytes:.2f} GB, peak {peak / 1e3:.0f} kN")
     print(f"  by arc length:      {arc.seconds:6.1f} s")
     print(f"  first run:          {cold.seconds:6.1f} s; notices of compiling in four runs: {notices}")

@@ -34,14 +34,10 @@ def _cantilever(length: float, dof: int, load: float) -> Problem:
 
 
 def slit_ring() -> Problem:
-    mesh = patch(
-        lambda s, t: ((6 + 4 * s) * np.cos(2 * np.pi * t), (6 + 4 * s) * np.sin(2 * np.pi * t), 0.0), 10, 80
-    )
+    mesh = patch(lambda s, t: ((6 + 4 * s) * np.cos(2 * np.pi * t), (6 + 4 * s) * np.sin(2 * np.pi * t), 0.0), 10, 80)
     model = mesh.model(Steel(youngs_modulus=21e6, poisson_ratio=0), 0.03, [fe.Support(mesh.at[:, 0])])
     edge = mesh.at[:, -1]
-    return Problem(
-        model, fe.Step([fe.PointLoad(edge, 3, shared(3.2, 11))]), [(edge[0], 3, 1), (edge[-1], 3, 1)]
-    )
+    return Problem(model, fe.Step([fe.PointLoad(edge, 3, shared(3.2, 11))]), [(edge[0], 3, 1), (edge[-1], 3, 1)])
 
 
 def hemisphere() -> Problem:

@@ -77,15 +77,11 @@ def peak(sample: str) -> float:
 
 def print_tables(peaks: dict[str, float]) -> None:
     for title, rows in TABLES.items():
-        print(
-            f"\n{title}\n\n| | Seeds | Median, MN | Lowest | Highest | Deviation |\n|---|---|---|---|---|---|"
-        )
+        print(f"\n{title}\n\n| | Seeds | Median, MN | Lowest | Highest | Deviation |\n|---|---|---|---|---|---|")
         for row in rows:
             values = np.array([peaks[sample] for sample in row.samples()])
             spread = (
-                [f"{x:.3f}" for x in (values.min(), values.max(), values.std(ddof=1))]
-                if row.seeds > 1
-                else [""] * 3
+                [f"{x:.3f}" for x in (values.min(), values.max(), values.std(ddof=1))] if row.seeds > 1 else [""] * 3
             )
             print(f"| {row.label} | {row.seeds} | {np.median(values):.3f} | {' | '.join(spread)} |")
 

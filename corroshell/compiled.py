@@ -21,9 +21,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz", "arcp"}}
 
 # Files that define compiled code, or say that compiled code reads their constants and tuples.
-_KERNEL_SOURCE = re.compile(
-    rb"^@(kernel|inline|compiled_call)|^from numba|compiled kernels read", re.MULTILINE
-)
+_KERNEL_SOURCE = re.compile(rb"^@(kernel|inline|compiled_call)|^from numba|compiled kernels read", re.MULTILINE)
 
 
 @functools.cache

@@ -54,8 +54,7 @@ def _add_six(typing_context: Any, target: Any, factor: Any, source: Any) -> Any:
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
         into, given = (
-            context.make_array(kind)(context, builder, values[i]).data
-            for i, kind in ((0, target), (2, source))
+            context.make_array(kind)(context, builder, values[i]).data for i, kind in ((0, target), (2, source))
         )
         for start, count in (0, 4), (4, 2):
             vector = ir.VectorType(ir.DoubleType(), count)
@@ -67,9 +66,7 @@ def _add_six(typing_context: Any, target: Any, factor: Any, source: Any) -> Any:
                 for data in (into, given)
             )
             product = builder.fmul(scale, builder.load(term, align=8), flags=["contract"])
-            builder.store(
-                builder.fadd(builder.load(total, align=8), product, flags=["contract"]), total, align=8
-            )
+            builder.store(builder.fadd(builder.load(total, align=8), product, flags=["contract"]), total, align=8)
 
     return types.void(target, types.float64, source), build
 

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterator
-from typing import Annotated, Any, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
@@ -25,8 +25,6 @@ Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole_number)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 
-T = TypeVar("T", bound="Table")
-
 
 class KeyProblem(ValueError):
     """Raised by a validator to blame one key of its table."""
@@ -39,9 +37,15 @@ class KeyProblem(ValueError):
         return KeyProblem(f"{table}.{self.key}", str(self))
 
 
-class _Checked(type(BaseModel)):  # type: ignore[misc]
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _Checked(ModelMetaclass):
     # Not in __init__: pydantic would call that for nested tables too, and lose their place.
-    def __call__(cls, /, **keys: Any) -> Any:
+    def __call__(cls: Any, /, **keys: Any) -> Any:
         return cls.from_keys(keys)
 
 
@@ -51,7 +55,7 @@ class Table(BaseModel, metaclass=_Checked):
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     @classmethod
-    def from_keys(cls: type[T], keys: dict[str, Any]) -> T:
+    def from_keys(cls, keys: dict[str, Any]) -> Self:
         try:
             return cls.model_validate(keys)
         except ValidationError as error:

@@ -55,9 +55,7 @@ def _holes(case: Case, thickness: Floats) -> Flags:
     _, part_of = csgraph.connected_components(sparse.coo_array(links, shape=(tube.rings().size,) * 2))
     bearing = np.intersect1d(part_of[base], part_of[top])
     if not len(bearing):
-        raise InputError(
-            "surface: the wall is lost right round the tube, so no load can pass from top to base"
-        )
+        raise InputError("surface: the wall is lost right round the tube, so no load can pass from top to base")
     return holes | ~np.isin(part_of[elements[:, 0]], bearing)
 
 
@@ -81,9 +79,7 @@ def _doubts(case: Case, surface: Surface, model: Model) -> Iterator[str]:
     tube = case.member
     around, along = tube.size[0] / tube.elements_around, tube.length / tube.elements_along
     # The axisymmetric buckle of the thinnest ring of elements.
-    half_wave = 1.73 * math.sqrt(
-        tube.radius * model.thickness.reshape(tube.elements_along, -1).mean(axis=1).min()
-    )
+    half_wave = 1.73 * math.sqrt(tube.radius * model.thickness.reshape(tube.elements_along, -1).mean(axis=1).min())
     if along > half_wave / 3 or around > half_wave / 2:
         yield (
             f"The mesh is coarse for the buckle: elements of {around:.3g} x {along:.3g} mm, against a half-wave of"

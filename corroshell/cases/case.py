@@ -62,9 +62,7 @@ class Case(Table):
         if not 1e3 <= modulus <= 2e6:
             raise KeyProblem("steel.youngs_modulus", f"{modulus:g} is not in MPa; steel has about 205000")
         if self.steel.yield_stress and not 1e-5 * modulus <= strength <= 0.05 * modulus:
-            raise KeyProblem(
-                "steel.yield_stress", f"{strength:g} does not go with youngs_modulus; both are in MPa"
-            )
+            raise KeyProblem("steel.yield_stress", f"{strength:g} does not go with youngs_modulus; both are in MPa")
         if (self.imperfection.amplitude or 0) > self.member.radius / 5:
             raise KeyProblem("imperfection.amplitude", "is over a fifth of the tube's radius")
         if (self.analysis.shortening or 0) >= self.member.length:

@@ -48,9 +48,7 @@ class _Region(Table):
             if max(survey.readings) > _MILL_TOLERANCE * wall:
                 raise KeyProblem("readings", f"{max(survey.readings):g} is far above the wall, {wall:g}")
             if mean <= 0:
-                raise KeyProblem(
-                    "readings", f"their evaluation thickness is {mean:.3g}: nothing is left to analyse"
-                )
+                raise KeyProblem("readings", f"their evaluation thickness is {mean:.3g}: nothing is left to analyse")
         statistics = Statistics(
             mean_thickness=mean,
             deviation=deviation,
@@ -62,9 +60,7 @@ class _Region(Table):
             statistics.check_within(wall)
         except KeyProblem as problem:
             if survey and problem.key != "face_correlation":
-                raise KeyProblem(
-                    "readings", f"with their evaluation thickness as the mean, {problem}"
-                ) from None
+                raise KeyProblem("readings", f"with their evaluation thickness as the mean, {problem}") from None
             raise
         return statistics
 
@@ -106,7 +102,8 @@ class Corrosion(_Region):
 
     `correlation_length` is one number or [around, along]. `outer_share` is the share of the mean loss that
     is on the outside. An element thinner than `hole_below`, by default 2 % of the wall, is a hole: such a
-    foil carries next to nothing, and its wrinkling would hold up the analysis. See `surfaces.Statistics` and `surfaces.generate` for the rest.
+    foil carries next to nothing, and its wrinkling would hold up the analysis. See `surfaces.Statistics`
+    and `surfaces.generate` for the rest.
     """
 
     correlation_length: Lengths = (30.0, 30.0)
@@ -126,9 +123,7 @@ class Corrosion(_Region):
         faces = zone.face_correlation
         if faces is None:
             faces = self.face_correlation if 0 < share < 1 and zone.deviation != 0 else 1.0
-        statistics = zone.statistics(
-            tube.wall, zone.correlation_length or self.correlation_length, share, faces
-        )
+        statistics = zone.statistics(tube.wall, zone.correlation_length or self.correlation_length, share, faces)
         arcs = zone.angle and (
             math.radians(zone.angle[0]) * tube.radius,
             math.radians(zone.angle[1]) * tube.radius,
@@ -137,9 +132,7 @@ class Corrosion(_Region):
 
     def regions(self, tube: Tube) -> tuple[Statistics, list[Zone]]:
         """The background and the zones on this tube. Raises `KeyProblem` for what does not fit it."""
-        background = self.statistics(
-            tube.wall, self.correlation_length, self.outer_share, self.face_correlation
-        )
+        background = self.statistics(tube.wall, self.correlation_length, self.outer_share, self.face_correlation)
         zones = []
         for number, zone in enumerate(self.zones):
             try:

@@ -52,9 +52,7 @@ def read_case(source: Case | str | Path, changes: Mapping[str, Any] | None = Non
     else:
         path = Path(source)
         if not path.is_file():
-            path = shipped_case(
-                str(source), "is a folder" if path.is_dir() else "no such file or shipped case"
-            )
+            path = shipped_case(str(source), "is a folder" if path.is_dir() else "no such file or shipped case")
         keys, place = read_toml(path), f"{source}: "
     for dotted, value in (changes or {}).items():
         _set(keys, dotted, value)

@@ -19,7 +19,7 @@ class Tube(Table):
     """Its base is at z = 0, and its top is pushed down evenly. Angles run from the x axis towards y.
 
     The rim of a `clamped` end can neither move nor turn; a `pinned` rim can turn, but stays in its plane;
-    a `free` one is not held, except that the top is still pushed.
+    a `free` top is pushed down but not otherwise held.
     """
 
     type: Literal["tube"] = "tube"
@@ -33,18 +33,16 @@ class Tube(Table):
 
     @model_validator(mode="after")
     def _check_proportions(self) -> Self:
+        if self.base == "free":
+            raise KeyProblem("base", "with a free base the tube is free to move: it would slide along z unloaded")
         if self.wall < 0.05:
             raise KeyProblem("wall", f"{self.wall:g} mm is too thin to be meant; sizes are in mm")
         if self.wall > self.outer_diameter / 5:
-            raise KeyProblem(
-                "wall", "is over a fifth of outer_diameter, too thick for a shell; sizes are in mm"
-            )
+            raise KeyProblem("wall", "is over a fifth of outer_diameter, too thick for a shell; sizes are in mm")
         if self.length < 2 * self.wall:
             raise KeyProblem("length", "is under twice the wall; sizes are in mm")
         if self.elements_around * self.elements_along > _MAX_ELEMENTS:
-            raise KeyProblem(
-                "elements_along", f"times elements_around is over the limit of {_MAX_ELEMENTS:,}"
-            )
+            raise KeyProblem("elements_along", f"times elements_around is over the limit of {_MAX_ELEMENTS:,}")
         return self
 
     @property
@@ -60,9 +58,7 @@ class Tube(Table):
     def lines(self) -> tuple[Floats, Floats]:
         """The mesh lines on the unrolled mid-surface; the seam comes twice."""
         width, length = self.size
-        return np.linspace(0, width, self.elements_around + 1), np.linspace(
-            0, length, self.elements_along + 1
-        )
+        return np.linspace(0, width, self.elements_around + 1), np.linspace(0, length, self.elements_along + 1)
 
     def rings(self) -> Indices:
         """Node numbers, indexed [along, around]."""

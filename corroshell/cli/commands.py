@@ -12,9 +12,7 @@ from corroshell.version import __version__
 
 BAD_INPUT, STOPPED_EARLY = 2, 3
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
-)
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
 
 def _show_version(wanted: bool) -> None:
@@ -25,37 +23,25 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
     """How much load a corroded steel member can still carry."""
 
 
 @app.command()
 def run(
-    source: Annotated[
-        str, typer.Argument(metavar="INPUT", help="A TOML case, or the name of a shipped case.")
-    ],
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Results folder. [default: NAME-results]")
-    ] = None,
-    threads: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help="[default: the cores, up to 8]")
-    ] = None,
+    source: Annotated[str, typer.Argument(metavar="INPUT", help="A TOML case, or the name of a shipped case.")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Results folder. [default: NAME-results]")] = None,
+    threads: Annotated[int | None, typer.Option(metavar="N", min=1, help="[default: the cores, up to 8]")] = None,
     settings: Annotated[
         list[str] | None,
         typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in surface.seed=2."),
     ] = None,
     monitors: Annotated[
         list[str] | None,
-        typer.Option(
-            "--monitor", metavar="SET:DOF", help="Add a set's displacement and reaction to the curve."
-        ),
+        typer.Option("--monitor", metavar="SET:DOF", help="Add a set's displacement and reaction to the curve."),
     ] = None,
-    overwrite: Annotated[
-        bool, typer.Option("--overwrite", help="Replace another run's results in DIR.")
-    ] = False,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace another run's results in DIR.")] = False,
 ) -> None:
     """Analyse a member to collapse.
 

@@ -25,9 +25,7 @@ from corroshell.fe.team import Team, default_threads
 _STABILISING = [HOURGLASS, HOURGLASS + 1, BENDING + HOURGLASS, BENDING + HOURGLASS + 1, *range(DRILLING, 18)]
 
 
-def solve(
-    model: Model, steps: Sequence[Step], threads: int | None = None
-) -> Generator[Increment, None, None]:
+def solve(model: Model, steps: Sequence[Step], threads: int | None = None) -> Generator[Increment, None, None]:
     """Yield the converged increments of the steps.
 
     Raises `InputError` at once for a model or step that cannot be analysed, and `AnalysisStopped`, after the

@@ -42,8 +42,7 @@ def _batches(model: Model, threads: int) -> list[list[Indices]]:
     _colour(model.elements[model.solid], np.zeros(len(model.nodes), dtype=np.int64), colours)
     # The last colour takes whatever is left at a node with very many elements, and is not shared out.
     return [
-        np.array_split(model.solid[colours == colour], threads if colour < 62 else 1)
-        for colour in np.unique(colours)
+        np.array_split(model.solid[colours == colour], threads if colour < 62 else 1) for colour in np.unique(colours)
     ]
 
 

@@ -36,6 +36,4 @@ def weight_moments(corners: Floats, offset: Floats, forces: Floats) -> Floats:
     """The moments about the nodes of `forces` (elements, 4, 3) that act at the section's own mid-surface."""
     g1, g2, _ = natural_vectors(corners)
     normal = np.cross(g1, g2)
-    return np.cross(
-        (offset[:, None] * normal / np.linalg.norm(normal, axis=1, keepdims=True))[:, None], forces
-    )
+    return np.cross((offset[:, None] * normal / np.linalg.norm(normal, axis=1, keepdims=True))[:, None], forces)

@@ -22,9 +22,7 @@ class Loads(NamedTuple):
 
     @classmethod
     def none(cls, model: Model) -> "Loads":
-        return cls(
-            np.zeros((len(model.nodes), 6)), np.zeros(len(model.elements)), np.zeros((len(model.elements), 3))
-        )
+        return cls(np.zeros((len(model.nodes), 6)), np.zeros(len(model.elements)), np.zeros((len(model.elements), 3)))
 
     def plus(self, factor: float, other: "Loads") -> "Loads":
         return Loads(*(mine + factor * theirs for mine, theirs in zip(self, other, strict=True)))
@@ -45,9 +43,7 @@ def _supports(model: Model, step: Step) -> tuple[Flags, Floats]:
         nodes = checks.indices(support.nodes, len(model.nodes), "nodes of a support").ravel()
         place = np.ix_(nodes, checks.columns(support.dofs, "support"))
         held[place] = True
-        displacement[place] = checks.numbers(support.displacement, nodes.shape, "displacement of a support")[
-            :, None
-        ]
+        displacement[place] = checks.numbers(support.displacement, nodes.shape, "displacement of a support")[:, None]
     held[~model.attached] = True
     return held, displacement
 
@@ -66,9 +62,7 @@ def _loads(model: Model, step: Step) -> Loads:
             loads.pressure[elements] += checks.numbers(load.value, elements.shape, "pressure")
         elif isinstance(load, Gravity):
             elements = model.chosen_elements(load.elements, "elements under gravity")
-            density = np.array([section.steel.density or 0 for section in model.sections])[
-                model.section_of[elements]
-            ]
+            density = np.array([section.steel.density or 0 for section in model.sections])[model.section_of[elements]]
             if not density.all():
                 raise InputError("gravity needs the steel's density")
             if np.shape(load.acceleration) != (3,):
@@ -94,9 +88,7 @@ def nodal_forces(model: Model, loads: Loads, displacement: Floats) -> Floats:
     corners = model.nodes[nodes] + displacement[nodes, :3]
     forces = np.zeros((len(loaded), 4, 6))
     if loads.weight.any():
-        weights = (
-            np.linalg.norm(nodal_areas(model.nodes[nodes]), axis=2)[:, :, None] * loads.weight[loaded, None]
-        )
+        weights = np.linalg.norm(nodal_areas(model.nodes[nodes]), axis=2)[:, :, None] * loads.weight[loaded, None]
         forces += np.concatenate([weights, weight_moments(corners, model.offset[loaded], weights)], axis=2)
     forces[:, :, :3] -= loads.pressure[loaded, None, None] * nodal_areas(corners)
     total = loads.nodal.copy()
@@ -107,9 +99,7 @@ def nodal_forces(model: Model, loads: Loads, displacement: Floats) -> Floats:
 def add_load_stiffness(assembly: Assembly, loads: Loads, displacement: Floats) -> None:
     pressed = np.flatnonzero(loads.pressure)
     nodes = assembly.model.elements[pressed]
-    blocks = pressure_stiffness(
-        assembly.model.nodes[nodes] + displacement[nodes, :3], loads.pressure[pressed]
-    )
+    blocks = pressure_stiffness(assembly.model.nodes[nodes] + displacement[nodes, :3], loads.pressure[pressed])
     np.add.at(assembly.tangent.data[:, :3, :3], assembly.shells.blocks[pressed], blocks)
 
 

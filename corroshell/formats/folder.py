@@ -42,9 +42,7 @@ def vacant_folder(name: str, digest: str) -> Path:
             if not (folder / "summary.json").exists() or _holds_another_run(folder, digest):
                 continue
         except OSError as error:
-            raise InputError(
-                f"{folder}: cannot be written: {error.strerror}; name another with --out"
-            ) from None
+            raise InputError(f"{folder}: cannot be written: {error.strerror}; name another with --out") from None
         break
     return folder
 
@@ -55,9 +53,7 @@ class ResultFolder:
     def __init__(self, path: Path, digest: str, overwrite: bool) -> None:
         """An earlier run of the same input is replaced; one of another input only if `overwrite`."""
         if not overwrite and _holds_another_run(path, digest):
-            raise InputError(
-                f"{path}: holds the results of another run; choose another folder, or use --overwrite"
-            )
+            raise InputError(f"{path}: holds the results of another run; choose another folder, or use --overwrite")
         try:
             (path / "frames").mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=path).close()

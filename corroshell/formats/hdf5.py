@@ -50,9 +50,7 @@ def read_result(path: str | Path) -> Result:
             if (version := file.attrs["format_version"]) > FORMAT_VERSION:
                 raise InputError(f"{path}: has format version {version}, and needs a newer corroshell")
             groups = {
-                name: {
-                    key.replace("%2F", "/").replace("%25", "%"): data[()] for key, data in file[name].items()
-                }
+                name: {key.replace("%2F", "/").replace("%25", "%"): data[()] for key, data in file[name].items()}
                 for name in _GROUPS
             }
             return Result(

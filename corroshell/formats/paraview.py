@@ -28,8 +28,6 @@ def write_frame(path: Path, nodes: Floats, elements: Indices, frame: Frame) -> N
 
 def write_index(path: Path, frames: Sequence[str]) -> None:
     """Time is the row of curve.csv, from 1, because neither load nor displacement need be monotone."""
-    entries = [
-        f'    <DataSet timestep="{time}" part="0" file="{name}"/>' for time, name in enumerate(frames, 1)
-    ]
+    entries = [f'    <DataSet timestep="{time}" part="0" file="{name}"/>' for time, name in enumerate(frames, 1)]
     lines = ['<?xml version="1.0"?>', '<VTKFile type="Collection" version="0.1">', "  <Collection>", *entries]
     write_text(path, "\n".join([*lines, "  </Collection>", "</VTKFile>", ""]))

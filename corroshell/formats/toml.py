@@ -44,9 +44,7 @@ def read_toml(path: Path) -> dict[str, Any]:
             lines[number - 1] = _plain(line)
             if lines[number - 1] == line:
                 hint = "; write decimals with a point" if re.search(r"=\s*-?\d+,\d", line) else ""
-                raise InputError(
-                    f"{path}, line {number}: {problem}{hint}\n    {line.strip()[:200]}"
-                ) from None
+                raise InputError(f"{path}, line {number}: {problem}{hint}\n    {line.strip()[:200]}") from None
 
 
 def read_value(text: str) -> Any:

@@ -73,10 +73,7 @@ class Recorder:
 
     def _passed_peak(self) -> bool:
         load = self._curve["load"]
-        return (
-            self._peak_row is not None
-            and min(load[self._peak_row :]) < (1 - _PEAK_DROP) * load[self._peak_row]
-        )
+        return self._peak_row is not None and min(load[self._peak_row :]) < (1 - _PEAK_DROP) * load[self._peak_row]
 
     def _doubts(self, status: str) -> Iterator[str]:
         yield from self.job.warnings
@@ -84,7 +81,9 @@ class Recorder:
             advice = " Raise analysis.shortening." if status == "finished" else ""
             yield f"No peak was reached: peak_load is only the highest load so far.{advice}"
         if self._unstable_row is not None and self._peak_row is not None:
-            where = f"A bifurcation was passed at a displacement of {self._curve['displacement'][self._unstable_row]:.4g}"
+            where = (
+                f"A bifurcation was passed at a displacement of {self._curve['displacement'][self._unstable_row]:.4g}"
+            )
             if self._unstable_row <= self._peak_row + 1:
                 load = self._curve["load"][self._unstable_row]
                 yield f"{where} (load {load:.4g} N): the peak may be too high. Add or enlarge the imperfection."

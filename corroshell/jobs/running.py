@@ -35,9 +35,7 @@ class Run:
         self.recorder = Recorder(self.job, monitors, started)
         self._increments = fe.solve(self.job.model, self.job.steps, threads)
 
-    def complete(
-        self, folder: ResultFolder | None, listen: Callable[[Result], None] = lambda _: None
-    ) -> Result:
+    def complete(self, folder: ResultFolder | None, listen: Callable[[Result], None] = lambda _: None) -> Result:
         """Solve to the end. `listen` hears of each increment."""
         reason = None
         try:
@@ -97,9 +95,7 @@ def run(
     That and each of the result's warnings is also issued as an `AnalysisWarning`.
     """
     prepared = Run(input, changes, [monitors] if isinstance(monitors, str) else monitors, threads)
-    result = prepared.complete(
-        None if out is None else ResultFolder(Path(out), prepared.recorder.digest, overwrite)
-    )
+    result = prepared.complete(None if out is None else ResultFolder(Path(out), prepared.recorder.digest, overwrite))
     reason = result.summary["reason"]
     if reason == INTERRUPTED:
         raise KeyboardInterrupt

@@ -60,10 +60,10 @@ def _plastic_increment(moduli: Floats, hardening: Floats, plastic_strain: float,
 @inline
 def return_map(
     moduli: Floats, hardening: Floats, stress: Floats, plastic_strain: float, secant: Floats, flow: Floats
-) -> float:
-    """Turn the elastic trial `stress` into the true one, and return the new equivalent plastic strain.
+) -> tuple[float, float]:
+    """Turn the elastic trial `stress` into the true one. Returns the new equivalent plastic strain, and c.
 
-    The consistent tangent is diag(secant) - outer(flow, flow).
+    The consistent tangent is diag(secant) - c outer(flow, flow). Under steep hardening c can be negative.
     """
     mises_squared = 0.0
     for i in range(5):
@@ -71,33 +71,29 @@ def return_map(
         secant[i], flow[i] = moduli[i], 0.0
     # The margin keeps a point that rests on the yield surface elastic, whatever the rounding.
     if mises_squared <= (1.0 + 1e-11) * flow_stress(hardening, plastic_strain)[0] ** 2:
-        return plastic_strain
+        return plastic_strain, 0.0
 
     increment = _plastic_increment(moduli, hardening, plastic_strain, stress)
     strength, slope = flow_stress(hardening, plastic_strain + increment)
     multiplier = increment / strength
-    resistance = slope / (1.0 - slope * multiplier)
+    resistance, lag = slope, 1.0 - slope * multiplier
     for i in range(5):
         relaxation = 1.0 / (1.0 + multiplier * MISES_WEIGHTS[i] * moduli[i])
         stress[i] *= relaxation
         secant[i] *= relaxation
         normal = MISES_WEIGHTS[i] * stress[i] / strength
         flow[i] = secant[i] * normal
-        resistance += flow[i] * normal
-    for i in range(5):
-        flow[i] /= math.sqrt(resistance)
-    return plastic_strain + increment
+        resistance += lag * flow[i] * normal
+    return plastic_strain + increment, lag / resistance
 
 
 @kernel
-def update_point(
-    moduli: Floats, hardening: Floats, stress: Floats, plastic_strain: float, tangent: Floats
-) -> float:
+def update_point(moduli: Floats, hardening: Floats, stress: Floats, plastic_strain: float, tangent: Floats) -> float:
     """`return_map` for one point, with the tangent written out."""
     secant, flow = scratch(5), scratch(5)
-    plastic_strain = return_map(moduli, hardening, stress, plastic_strain, secant, flow)
+    plastic_strain, softening = return_map(moduli, hardening, stress, plastic_strain, secant, flow)
     for i in range(5):
         for j in range(5):
-            tangent[i, j] = -flow[i] * flow[j]
+            tangent[i, j] = -softening * flow[i] * flow[j]
         tangent[i, i] += secant[i]
     return plastic_strain

@@ -2,7 +2,7 @@
 
 import math
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import matplotlib
 import numpy as np
@@ -65,12 +65,8 @@ def _deformed(result: Result, frame: Frame, name: str, load: float) -> _Panel:
     title = f"{name}, {describe_load(load)}\ndisplacements \N{MULTIPLICATION SIGN}{scale:g}"
     nodes = result.nodes + scale * frame["displacement"]
     if frame["plastic_strain"].any():
-        return _Panel(
-            title, nodes, 100 * frame["plastic_strain"], "Equivalent plastic strain (%)", _HEAT, 0.5
-        )
-    return _Panel(
-        title, nodes, _buckle(result, frame), "Normal displacement (mm)", matplotlib.colormaps["coolwarm"]
-    )
+        return _Panel(title, nodes, 100 * frame["plastic_strain"], "Equivalent plastic strain (%)", _HEAT, 0.5)
+    return _Panel(title, nodes, _buckle(result, frame), "Normal displacement (mm)", matplotlib.colormaps["coolwarm"])
 
 
 def _paint(axes: Axes, corners: Floats, values: Floats, colours: ScalarMappable) -> None:
@@ -80,10 +76,8 @@ def _paint(axes: Axes, corners: Floats, values: Floats, colours: ScalarMappable)
     lit = np.clip(normals @ _LIGHT * np.sign(normals[:, 2]), 0, 1)
     faces = np.asarray(colours.to_rgba(values[order]))[:, :3] * (0.55 + 0.45 * lit[:, None])
     # Edges in the face's colour close the hairline gaps of antialiasing.
-    axes.add_collection(
-        PolyCollection(corners[order, :, :2], facecolors=faces, edgecolors=faces, linewidths=0.25),
-        autolim=False,
-    )  # type: ignore[arg-type]
+    outlines: Any = corners[order, :, :2]  # one array is matplotlib's fast path, though its hints ask for a list
+    axes.add_collection(PolyCollection(outlines, facecolors=faces, edgecolors=faces, linewidths=0.25), autolim=False)
     axes.set_aspect("equal")
     axes.set_axis_off()
 
@@ -112,10 +106,6 @@ def draw_deformed(result: Result, path: Path) -> None:
             colours = ScalarMappable(PowerNorm(panel.gamma, values.min(), values.max()), panel.colours)
             bar = figure.add_axes(((number + 0.12) * width, 0.085, 0.76 * width, 0.02))
             figure.colorbar(colours, bar, orientation="horizontal", label=panel.label, ticks=MaxNLocator(4))
-            axes = figure.add_axes(
-                (number * width, 0.12, width, 0.8), xlim=(low[0], high[0]), ylim=(low[1], high[1])
-            )
+            axes = figure.add_axes((number * width, 0.12, width, 0.8), xlim=(low[0], high[0]), ylim=(low[1], high[1]))
             _paint(axes, (panel.nodes @ view.T)[result.elements[solid]], values, colours)
-            figure.text(
-                (number + 0.5) * width, 0.985, f"({'abc'[number]}) {panel.title}", ha="center", va="top"
-            )
+            figure.text((number + 0.5) * width, 0.985, f"({'abc'[number]}) {panel.title}", ha="center", va="top")

@@ -37,15 +37,11 @@ def _grid(size: tuple[float, float], shortest: Floats, periodic: bool, spacing: 
     elif 0 < spacing <= shortest.min() / 3:
         dx = dy = spacing
     else:
-        raise InputError(
-            f"spacing: should be above 0, and at most {shortest.min() / 3:.3g} to show the detail"
-        )
+        raise InputError(f"spacing: should be above 0, and at most {shortest.min() / 3:.3g} to show the detail")
     grid = Grid.covering(size, (dx, dy), periodic)
     if grid.columns * grid.rows > _MAX_CELLS:
         key = "correlation_length" if spacing is None else "spacing"
-        raise InputError(
-            f"{key}: detail this fine would need {grid.columns * grid.rows:.2g} cells; is it in mm?"
-        )
+        raise InputError(f"{key}: detail this fine would need {grid.columns * grid.rows:.2g} cells; is it in mm?")
     return grid
 
 
@@ -76,12 +72,8 @@ def _faces(wall: float, statistics: Statistics, noise: Callable[[int], Noise]) -
         loss = wall * draw(Marginal.beta(mean / wall, variance / wall**2), _LOSS, AT_CORRELATION_LENGTH)
     if statistics.face_correlation < 1:
         # A product decorrelates sooner than its factors; this gives each face the correlation length too.
-        correlation = (
-            AT_CORRELATION_LENGTH * (mean**2 + variance) / (mean**2 + variance * AT_CORRELATION_LENGTH)
-        )
-        share = draw(
-            Marginal.beta(statistics.top_share, _share_variance(wall, statistics)), _SHARE, correlation
-        )
+        correlation = AT_CORRELATION_LENGTH * (mean**2 + variance) / (mean**2 + variance * AT_CORRELATION_LENGTH)
+        share = draw(Marginal.beta(statistics.top_share, _share_variance(wall, statistics)), _SHARE, correlation)
     return share * loss, (1 - share) * loss
 
 
@@ -140,17 +132,13 @@ def generate(
     for number, region in enumerate(regions):
         weight = (labels == number).astype(float)
         if zones:
-            weight = ndimage.uniform_filter(
-                weight, window, mode=["nearest", "wrap" if periodic else "nearest"]
-            )
+            weight = ndimage.uniform_filter(weight, window, mode=["nearest", "wrap" if periodic else "nearest"])
         for face, loss in zip((top, bottom), _faces(wall, region, noise), strict=True):
             face += weight.clip(0, 1) * loss
     return Surface(wall, grid, top, bottom)
 
 
-def waviness(
-    size: tuple[float, float], lengths: tuple[float, float], seed: int, periodic: bool
-) -> tuple[Grid, Floats]:
+def waviness(size: tuple[float, float], lengths: tuple[float, float], seed: int, periodic: bool) -> tuple[Grid, Floats]:
     """A Gaussian shape imperfection whose largest magnitude is 1, independent of the seed's corrosion."""
     grid = _grid(size, np.array(lengths), periodic, None)
     field = Noise(grid, lengths, seed, _IMPERFECTION).field(lengths)

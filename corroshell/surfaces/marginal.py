@@ -24,9 +24,7 @@ class Marginal:
         if min(a, b) > 1e7:  # the bounds are thousands of deviations away
             return cls(mean + math.sqrt(variance) * _GAUSSIAN)
         tail = special.ndtr(-np.abs(_GAUSSIAN))
-        return cls(
-            np.where(_GAUSSIAN < 0, special.betaincinv(a, b, tail), 1 - special.betaincinv(b, a, tail))
-        )
+        return cls(np.where(_GAUSSIAN < 0, special.betaincinv(a, b, tail), 1 - special.betaincinv(b, a, tail)))
 
     def __call__(self, gaussian: Floats) -> Floats:
         return np.interp(gaussian, _GAUSSIAN, self.values)
@@ -41,7 +39,7 @@ class Marginal:
         centred = self.values - density @ self.values
         previous, hermite, shares = np.ones_like(_GAUSSIAN), _GAUSSIAN, [0.0]
         for k in range(1, 60):
-            shares.append((density @ (centred * hermite)) ** 2 / (density @ centred**2))
+            shares.append(float((density @ (centred * hermite)) ** 2 / (density @ centred**2)))
             previous, hermite = hermite, (_GAUSSIAN * hermite - math.sqrt(k) * previous) / math.sqrt(k + 1)
         gaussian = np.linspace(0, 1, 1001)
         return float(np.interp(wanted, np.polynomial.polynomial.polyval(gaussian, shares), gaussian))

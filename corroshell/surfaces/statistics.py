@@ -49,9 +49,7 @@ class Statistics(Table):
             raise KeyProblem("face_correlation", "needs loss on both faces, and a deviation above 0")
         lowest = self.faces_correlation_at(wall, self.top_share * (1 - self.top_share))
         if self.face_correlation <= lowest:
-            raise KeyProblem(
-                "face_correlation", f"must be above {lowest:.3g} for this mean loss and deviation"
-            )
+            raise KeyProblem("face_correlation", f"must be above {lowest:.3g} for this mean loss and deviation")
 
     def faces_correlation_at(self, wall: float, share_variance: float) -> float:
         """If the top face takes a random share of the loss, independent of it, with this variance."""

@@ -27,16 +27,9 @@ class Surface:
         """Top and bottom loss of the rectangular elements between the edges, indexed [y, x]."""
         x, y = np.asarray(x_edges, dtype=float), np.asarray(y_edges, dtype=float)
         for name, edges, extent in ("x_edges", x, self.grid.width), ("y_edges", y, self.grid.length):
-            if (
-                len(edges) < 2
-                or (np.diff(edges) <= 0).any()
-                or edges[0] < 0
-                or edges[-1] > extent * (1 + 1e-9)
-            ):
+            if len(edges) < 2 or (np.diff(edges) <= 0).any() or edges[0] < 0 or edges[-1] > extent * (1 + 1e-9):
                 raise InputError(f"{name}: should rise from 0 or more to at most {extent:g}")
-        top, bottom = (
-            np.maximum(self.grid.average(loss, x, y), 0.0) for loss in (self.top_loss, self.bottom_loss)
-        )
+        top, bottom = (np.maximum(self.grid.average(loss, x, y), 0.0) for loss in (self.top_loss, self.bottom_loss))
         return top, bottom
 
     def with_thin_spot(

@@ -10,6 +10,8 @@ it, 18 numbers are left of the element's 24:
 
 from typing import NamedTuple
 
+import numpy as np
+
 from corroshell.arrays import Floats, Indices
 from corroshell.compiled import inline
 from corroshell.fe.elements.algebra import (
@@ -34,6 +36,7 @@ from corroshell.fe.elements.rotation import (
     rate_of_rotation,
     rotation_vector,
     spin_of_rate,
+    turn_nodes,
 )
 from corroshell.intrinsics import scratch
 
@@ -45,6 +48,12 @@ class Placement(NamedTuple):
 
     displacement: Floats  # (nodes, 6); the last three columns are the sums of all spins so far
     orientation: Floats  # (nodes, 4) quaternions
+
+    def moved(self, motion: Floats) -> "Placement":
+        """After further displacements and spins, (nodes, 6)."""
+        turned = np.empty_like(self.orientation)
+        turn_nodes(self.orientation, motion, turned)
+        return Placement(self.displacement + motion, turned)
 
 
 class Corotated(NamedTuple):
@@ -138,9 +147,7 @@ def add_rotation_stiffness(local: Floats, local_force: Floats, stiffness: Floats
 
 
 @inline
-def add_frame_stiffness(
-    corners: Floats, frame: Frame, spin: Floats, force: Floats, stiffness: Floats
-) -> None:
+def add_frame_stiffness(corners: Floats, frame: Frame, spin: Floats, force: Floats, stiffness: Floats) -> None:
     """Add to the (24, 24) stiffness what comes from the frame turning under the nodal forces.
 
     The forces balance each other, so the frame's own second derivative does no work and is not needed.

@@ -40,9 +40,7 @@ def rotation_vector(rotation: Quaternion) -> Vector:
     gibbs = scaled(1.0 / rotation[0], (rotation[1], rotation[2], rotation[3]))
     squared = dot(gibbs, gibbs)
     if squared < 1e-3:
-        return scaled(
-            2.0 - squared * (2 / 3 - squared * (2 / 5 - squared * (2 / 7 - squared * 2 / 9))), gibbs
-        )
+        return scaled(2.0 - squared * (2 / 3 - squared * (2 / 5 - squared * (2 / 7 - squared * 2 / 9))), gibbs)
     tangent = math.sqrt(squared)
     return scaled(2.0 * math.atan(tangent) / tangent, gibbs)
 

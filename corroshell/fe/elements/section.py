@@ -53,7 +53,7 @@ def _integrate(layers: Layers, e: int, old: History, new: History, tangent: Floa
         z, dz = height * layers.thickness[e], weight * layers.thickness[e]
         for i in range(5):
             stress[i] = old.stress[e, point, i] + moduli[i] * (change[i] + z * change[BENDING + i])
-        new.plastic_strain[e, point] = return_map(
+        new.plastic_strain[e, point], softening = return_map(
             moduli, hardening, stress, old.plastic_strain[e, point], secant, flow
         )
         for i in range(5):
@@ -63,7 +63,7 @@ def _integrate(layers: Layers, e: int, old: History, new: History, tangent: Floa
         if wanted:
             for i in range(5):
                 for j in range(5):
-                    modulus = dz * (secant[i] * (i == j) - flow[i] * flow[j])
+                    modulus = dz * (secant[i] * (i == j) - softening * flow[i] * flow[j])
                     tangent[i, j] += modulus
                     tangent[i, BENDING + j] += modulus * z
                     tangent[BENDING + i, j] += modulus * z

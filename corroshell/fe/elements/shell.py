@@ -74,9 +74,7 @@ def _respond(
 
 
 @kernel
-def add_shells(
-    shells: Shells, chosen: Indices, place: Placement, old: History, new: History, totals: Totals
-) -> None:
+def add_shells(shells: Shells, chosen: Indices, place: Placement, old: History, new: History, totals: Totals) -> None:
     """Add the chosen elements to the totals, and write their trial history.
 
     The tangent is the second derivative of the incremental energy. It is symmetric, and differs from the

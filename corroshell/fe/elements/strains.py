@@ -113,9 +113,7 @@ def _warp_stretch(gradient: Floats) -> Vector:
 
 
 @inline
-def local_strains(
-    shape: Geometry, e: int, offset: float, local: Floats, strain: Floats, matrix: Floats
-) -> None:
+def local_strains(shape: Geometry, e: int, offset: float, local: Floats, strain: Floats, matrix: Floats) -> None:
     """Write the strains, and their (18, 18) derivatives by the local values."""
     _uniform_rows(shape.gradient[e], offset, matrix)
     _hourglass_rows(shape, e, offset, matrix)

@@ -58,9 +58,7 @@ def true_strains(strain: Floats, true: Floats, jacobian: Floats) -> None:
     v, ratio, growth = _area_terms(strain)
     g, slope, _ = _log_ratio(v)
     # An element pressed through itself has both stretches negative, and a positive area again.
-    true[0] = (
-        math.log1p(strain[0] + 0.25 * (strain[0] ** 2 - v[1] ** 2 - v[2] ** 2)) if v[0] > 0 else math.nan
-    )
+    true[0] = math.log1p(strain[0] + 0.25 * (strain[0] ** 2 - v[1] ** 2 - v[2] ** 2)) if v[0] > 0 else math.nan
     g_rate = -0.5 / ratio, slope * v[1], slope * v[2]
     for j in range(3):
         jacobian[0, j] = growth[j]
@@ -94,10 +92,7 @@ def add_stretch_curvature(strain: Floats, force: Floats, stiffness: Floats) -> N
     g_rate = -0.5 / ratio, slope * v[1], slope * v[2]
     for i in range(3):
         for j in range(3):
-            if i == 0 or j == 0:
-                g_bend = growth[i + j] / (2.0 * ratio)
-            else:
-                g_bend = slope * (i == j) + bend * v[i] * v[j]
+            g_bend = slope * (i == j) + bend * v[i] * v[j] if i and j else growth[i + j] / (2.0 * ratio)
             area_bend = 0.5 * _SIGNS[i] * (i == j) / ratio - growth[i] * growth[j]
             stiffness[i, j] += (
                 (force[0] - 2.0 * work) * area_bend

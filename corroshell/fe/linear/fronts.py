@@ -119,7 +119,7 @@ def factorise_fronts(
         else:
             _gather_panel(tree, front, blocks, held, updates, panel)
             fortran("dpotrf", (LOWER, k, panel, k + r, status))
-            if status[0] != 0:
+            if status[0] != 0 or not panel[(k - 1) * (k + r + 1)] > 0.0:  # OpenBLAS lets NaN through
                 _gather_panel(tree, front, blocks, held, updates, panel)
                 swaps = factor.swaps[6 * tree.first[front] : 6 * tree.first[front + 1]]
                 factor.inertia[front] = _eliminate_indefinite((k, r), panel, swaps, update, spare, status)

@@ -37,9 +37,7 @@ def _by_reference(typing_context: Any, name: Any, arguments: Any) -> Any:
                 pointer = cgutils.alloca_once_value(builder, context.cast(builder, value, kind, target))
             pointers.append(builder.bitcast(pointer, cgutils.voidptr_t))
         prototype = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t] * len(pointers))
-        routine = cgutils.get_or_insert_function(
-            builder.module, prototype, f"corroshell_{name.literal_value}"
-        )
+        routine = cgutils.get_or_insert_function(builder.module, prototype, f"corroshell_{name.literal_value}")
         builder.call(routine, pointers)
 
     return types.void(name, arguments), build

@@ -69,9 +69,7 @@ class BlockSolver:
         values = np.where(self._held, 0.0, load).take(tree.order, axis=0).ravel()
         borders = np.zeros(6 * len(tree.border))
         for runs in self.plan.rounds:
-            self._team.each(
-                lambda run: forward(tree, run, factor, values, borders, np.zeros(1, np.int32)), runs
-            )
+            self._team.each(lambda run: forward(tree, run, factor, values, borders, np.zeros(1, np.int32)), runs)
         for runs in reversed(self.plan.rounds):
             self._team.each(lambda run: backward(tree, run, factor, values, borders), runs)
         solution = np.empty((len(tree.order), 6))

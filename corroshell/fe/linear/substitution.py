@@ -11,9 +11,7 @@ from corroshell.fe.linear.tree import Tree
 
 
 @kernel
-def forward(
-    tree: Tree, run: tuple[int, int], factor: Factor, values: Floats, borders: Floats, status: Indices
-) -> None:
+def forward(tree: Tree, run: tuple[int, int], factor: Factor, values: Floats, borders: Floats, status: Indices) -> None:
     """`values` is the right-hand side in elimination order, and `borders` starts as zeros."""
     for front in range(run[0], run[1]):
         k, r = front_size(tree, front)
@@ -33,9 +31,7 @@ def forward(
             fortran("dtrsv", (LOWER, PLAIN, PLAIN, k, panel, k + r, own, 1))
         fortran("dgemv", (PLAIN, r, k, -1.0, panel[k:], k + r, own, 1, 1.0, border, 1))
         if not definite:
-            fortran(
-                "dsytrs", (LOWER, k, 1, panel, k + r, factor.swaps[6 * tree.first[front] :], own, k, status)
-            )
+            fortran("dsytrs", (LOWER, k, 1, panel, k + r, factor.swaps[6 * tree.first[front] :], own, k, status))
 
 
 @kernel

@@ -7,7 +7,6 @@ import numpy as np
 from corroshell.arrays import Floats
 from corroshell.fe.assembly import Assembly, Response
 from corroshell.fe.elements.corotation import Placement
-from corroshell.fe.elements.rotation import turn_nodes
 from corroshell.fe.elements.section import History
 from corroshell.fe.loading import Loads, Ramp, Target, add_load_stiffness, nodal_forces
 
@@ -45,12 +44,6 @@ class Point(NamedTuple):
         return bool((self.history.plastic_strain > earlier.history.plastic_strain).any())
 
 
-def _moved(place: Placement, motion: Floats) -> Placement:
-    turned = np.empty_like(place.orientation)
-    turn_nodes(place.orientation, motion, turned)
-    return Placement(place.displacement + motion, turned)
-
-
 class Balance:
     def __init__(
         self,
@@ -84,7 +77,7 @@ class Balance:
 
     def at(self, start: Point, base: Point, move: Move, with_tangent: bool = False) -> Point:
         """The state at `base` plus `move`, strained in one go from the converged `start`."""
-        place, factor = _moved(base.place, move.motion), base.factor + move.factor
+        place, factor = base.place.moved(move.motion), base.factor + move.factor
         loads = self.ramp.loads(factor)
         response = self.assembly.respond(place, start.history, with_tangent)
         if with_tangent:
@@ -92,9 +85,7 @@ class Balance:
         applied = nodal_forces(self.assembly.model, loads, place.displacement)
         external = np.where(self.ramp.held, response.force, applied)
         force_scale = max(start.force_scale, self._force_scale(response, external))
-        return Point(
-            place, factor, response.history, external - response.force, external - applied, force_scale
-        )
+        return Point(place, factor, response.history, external - response.force, external - applied, force_scale)
 
     def _force_scale(self, response: Response, external: Floats) -> float:
         """What a residual is small beside: the elements' forces, and also all the loads and reactions together.
@@ -112,12 +103,12 @@ class Balance:
         """The external forces' change with the load factor."""
         return nodal_forces(self.assembly.model, self.ramp.change, point.place.displacement)
 
-    def applied_moments(self, point: Point) -> Floats:
-        """The point moments that the user applied, on rotations that are free."""
+    def fixed_moments(self, point: Point) -> Floats:
+        """The moments of fixed direction, applied or from supports, on nodes that can still turn two ways."""
         first, last = self._moments
-        return np.where(
-            self.ramp.held[:, 3:].all(axis=1, keepdims=True), 0.0, first + point.factor * (last - first)
-        )
+        held = self.ramp.held[:, 3:]
+        moments = first + point.factor * (last - first) + point.reaction[:, 3:]
+        return np.where(held.sum(axis=1, keepdims=True) < 2, moments, 0.0)
 
     def load(self, point: Point) -> float:
         """The load whose peak matters: the work-conjugate of the supports' motion if they move, else the factor."""

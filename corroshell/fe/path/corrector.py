@@ -11,6 +11,7 @@ from corroshell.fe.path.secants import InverseTangent
 _MAX_FACTORIZATIONS = 12  # in one attempt
 _MAX_SPIN = 0.5  # radians in one correction
 _MAX_DESCENTS = 80
+_RELIABLE_RESIDUAL = 0.05
 _LEAST_SHIFT = 1e-7
 _CORRECTION_ALLOWANCE = 5  # times the tolerance
 _FLOPS_PER_ITERATION = 20_000  # for each node, in the time that a factorisation would do as many
@@ -80,13 +81,16 @@ class Corrector:
         With no limit on `reach`, only the line search keeps the iterations from running away.
         """
         balance, best = self.balance, self.balance.error(point)
+        # A straight-line prediction stretches a turning shell. A factor made there is too stiff in bending to
+        # judge convergence, or stability.
+        reliable = best <= _RELIABLE_RESIDUAL * point.force_scale
         for _ in range(self._patience):
             if balance.error(point) <= balance.rounding(point):
                 return point, True
             self.iterations += 1
             move = self.inverse.correction(point.residual, normal)
             if self._settled(start, point, move):
-                return point, True
+                return point, reliable
             trial, length = self._search(start, point, move, always=reach == math.inf)
             if balance.length(_refuse_collapse(trial).since(start).motion) > reach:
                 raise NoEquilibrium("the iterations diverge")

@@ -59,18 +59,14 @@ class Course:
         if not station.yielding:
             return Move(weights * heading.motion, heading.factor)
         inelastic = weights * heading.plus(-heading.factor, self._elastic).motion
-        return Move(
-            inelastic, _FACTOR_WEIGHT * heading.factor - float(np.vdot(inelastic, self._elastic.motion))
-        )
+        return Move(inelastic, _FACTOR_WEIGHT * heading.factor - float(np.vdot(inelastic, self._elastic.motion)))
 
     def _reach(self, station: Station, predicted: Move) -> tuple[Point, Move]:
         """The converged point and the prediction that led to it. The last increment lands on the step's end."""
         start, end = station.point, self._step.end_factor
         left = end - start.factor
         if predicted.factor < left * (1 - 1e-9):
-            point = self._corrector.correct(
-                start, predicted, self._normal(station) if self._step.arc_length else None
-            )
+            point = self._corrector.correct(start, predicted, self._normal(station) if self._step.arc_length else None)
             if point.factor <= end:
                 return point, predicted
             predicted = point.since(start)
@@ -95,9 +91,7 @@ class Course:
     def snap(self, station: Station, factor: float) -> Station:
         """Move the supports on by `factor`, and let the structure jump to a stable state, as it would in a rig."""
         start = station.point
-        point = self._corrector.descend(
-            start, self._elastic.times(min(factor, self._step.end_factor - start.factor))
-        )
+        point = self._corrector.descend(start, self._elastic.times(min(factor, self._step.end_factor - start.factor)))
         # The jump says nothing of where the path leads next.
         return self._station(station, point, factor)._replace(
             heading=self._elastic, load_slope=0.0, yielding=False, snapped=True
@@ -132,11 +126,7 @@ class Course:
 
     def finished(self, station: Station) -> bool:
         step = self._step
-        if (
-            step.end_below_peak
-            and station.top_load > 0
-            and station.load <= step.end_below_peak * station.top_load
-        ):
+        if step.end_below_peak and station.top_load > 0 and station.load <= step.end_below_peak * station.top_load:
             return True
         if step.end_displacement and station.number:
             node, dof, value = step.end_displacement

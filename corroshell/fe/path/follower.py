@@ -71,9 +71,7 @@ class _Follower:
             self._size = _SNAP * self.station.point.factor
             with suppress(NoEquilibrium):
                 return self.course.snap(self.station, self._size)
-        raise NoEquilibrium(
-            problem + ("" if self._step.arc_length else "; arc-length control may pass this point")
-        )
+        raise NoEquilibrium(problem + ("" if self._step.arc_length else "; arc-length control may pass this point"))
 
     def next_station(self) -> Station:
         """Raises `NoEquilibrium`. May first go back from `station` to `before`."""

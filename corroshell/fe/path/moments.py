@@ -15,8 +15,6 @@ def solve_with_moments(solver: BlockSolver, moments: Floats, load: Floats) -> Fl
     """Solve (K + S) x = load, where S x = spin x moment / 2. The few numbers S x are found by GMRES."""
     plain = solver.solve(load)
     nodes = np.flatnonzero(moments.any(axis=1))
-    if not len(nodes):
-        return plain
 
     def skew(motion: Floats) -> Floats:
         return np.cross(motion[nodes, 3:], moments[nodes]).ravel() / 2
@@ -26,7 +24,7 @@ def solve_with_moments(solver: BlockSolver, moments: Floats, load: Floats) -> Fl
         spread[nodes, 3:] = couples.reshape(-1, 3)
         return solver.solve(spread)
 
-    operator = LinearOperator(
-        (3 * len(nodes),) * 2, lambda couples: couples + skew(response(couples)), dtype=float
-    )
+    if np.linalg.norm(skew(plain)) * np.linalg.norm(plain[nodes, 3:]) <= 1e-3 * abs(np.vdot(plain, load)):
+        return plain
+    operator = LinearOperator((3 * len(nodes),) * 2, lambda couples: couples + skew(response(couples)), dtype=float)
     return plain - response(gmres(operator, skew(plain), rtol=1e-6, restart=30, maxiter=1)[0])

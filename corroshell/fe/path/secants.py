@@ -25,7 +25,7 @@ class InverseTangent:
         self.trust = 1.0
         """Scales the factor's own share of a correction; it is too soft once yielded steel starts to unload."""
         self._balance, self._solver, self._point = balance, solver, point
-        self._moments = balance.applied_moments(point)
+        self._moments = balance.fixed_moments(point)
         self._secants: list[_Secant] = []
         self._rate: Move | None = None
 

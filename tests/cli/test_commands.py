@@ -1,0 +1,102 @@
+"""The command as a user meets it, in a process of its own."""
+
+import json
+import os
+import subprocess
+import sys
+
+import meshio
+import pytest
+
+from corroshell import read_result
+
+COMMAND = [sys.executable, "-m", "corroshell"]
+
+
+@pytest.fixture
+def corroshell(tmp_path):
+    def call(*arguments, **environment):
+        return subprocess.run(
+            [*COMMAND, *arguments], cwd=tmp_path, env=os.environ | environment, capture_output=True, text=True
+        )
+
+    return call
+
+
+@pytest.fixture
+def sets(small):
+    return [f"--set={key}={value}" for key, value in small.items()]
+
+
+def test_list_copy_edit_and_run(corroshell, sets, tmp_path):
+    assert len(corroshell("cases").stdout.splitlines()) == 6
+    assert corroshell("new", "tube-readings").returncode == 0
+    copy = tmp_path / "tube-readings.toml"
+    copy.write_text(copy.read_text().replace("alpha = 1.0", "alpha = 0.6"))
+    assert corroshell("new", "tube-readings").returncode == 2
+    done = corroshell("run", copy.name, *sets, "--monitor", "BASE:3", FORCE_COLOR="1")
+    result = read_result(tmp_path / "tube-readings-results")
+    assert done.returncode == 0
+    assert "mean 10.67 mm, deviation 0.88 mm, evaluation thickness 10.15 mm" in done.stdout
+    assert f"{result.peak_load / 1e6:.3f} MN" in done.stdout
+    assert "RF3@BASE" in result.curve
+
+    again = corroshell("run", "tube-readings", *sets, "--set", "analysis.shortening=.1")
+    assert "this is the shipped case" in again.stderr
+    assert read_result(tmp_path / "tube-readings-results-2").input["surface"]["alpha"] == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["tube-submerge"], "did you mean tube-submerged?"),
+        (["tube-tidal", "--set", "surface.sed=2"], "surface.sed: unknown key"),
+        (["tube-tidal", "--set", "member.length=-5"], "member.length: should be greater than 0"),
+        (["tube-tidal", "--set", "surface.deviation=5"], "surface.deviation: no thickness"),
+        (["tube-tidal", "--set", "member.base=free"], "member.base: with a free base the tube is free to move"),
+        (["tube-tidal", "--set", "seed"], "expected KEY=VALUE"),
+        (["tube-tidal", "--monitor", "SIDE:3"], "no such node set or node; the sets are BASE, TOP"),
+        (["tube-tidal", "--monitor", "TOP:7"], "from 1 to 6"),
+        (["tube-tidal", "--threads", "0"], "--threads"),
+    ],
+)
+def test_bad_input_exits_with_2_and_writes_nothing(corroshell, tmp_path, arguments, message):
+    done = corroshell("run", *arguments)
+    assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
+    assert message in done.stderr
+    assert "Traceback" not in done.stderr
+
+
+def test_analysis_that_cannot_go_on_exits_with_3_and_keeps_what_converged(corroshell, sets, tmp_path):
+    done = corroshell("run", "tube-tidal", *sets, "--set", "analysis.max_increments=3", "--out", "out")
+    result = read_result(tmp_path / "out")
+    assert (done.returncode, result.status, len(result.load)) == (3, "stopped", 3)
+    assert "used all its 3 increments" in done.stderr
+    assert "Peak load" not in done.stdout
+    assert (tmp_path / "out/deformed.png").exists()
+
+
+def test_killed_run_leaves_readable_results(sets, tmp_path):
+    arguments = ["run", "tube-tidal", *sets, "--set=analysis.max_increment=0.001", "--out", str(tmp_path)]
+    with subprocess.Popen(
+        [*COMMAND, *arguments], stderr=subprocess.PIPE, stdout=subprocess.DEVNULL, text=True
+    ) as process:
+        next(line for line in process.stderr if line.startswith("increment 3"))
+        process.kill()
+    summary = json.loads((tmp_path / "summary.json").read_text())
+    assert summary["status"] == read_result(tmp_path).status == "running"
+    assert len((tmp_path / "curve.csv").read_text().splitlines()) > summary["increments"] >= 3
+    assert all(len(meshio.read(frame).points) == 680 for frame in tmp_path.glob("frames/*.vtu"))
+
+
+def test_first_run_says_that_it_compiles_and_does_so_once(corroshell, sets, tmp_path):
+    arguments = ["run", "tube-tidal", *sets, "--set=analysis.shortening=0.1"]
+    cache = str(tmp_path / "cache")
+    first = corroshell(*arguments, CORROSHELL_CACHE=cache)
+    second = corroshell(*arguments, "--set=analysis.control=arc-length", "--threads=1", CORROSHELL_CACHE=cache)
+    assert [(done.returncode, done.stderr.count("Compiling")) for done in (first, second)] == [(0, 1), (0, 0)]
+
+
+def test_help_loads_no_heavy_library():
+    check = "import sys, corroshell.cli; print({'numba', 'numpy', 'matplotlib'} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"
