@@ -61,6 +61,8 @@ class Steel(Table):
             for key in "tangent_modulus", "tensile_strength":
                 if getattr(self, key) is not None:
                     raise KeyProblem(key, "needs yield_stress")
+        elif self.yield_stress >= self.youngs_modulus:
+            raise KeyProblem("youngs_modulus", "is not above the yield stress; are both in the same unit?")
         elif self.tensile_strength is not None:
             if self.tensile_strength < self.yield_stress:
                 raise KeyProblem("tensile_strength", f"is below the yield stress, {self.yield_stress:g}")
