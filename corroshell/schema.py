@@ -1,6 +1,7 @@
 """The base of every validated input table, and its error messages."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
@@ -19,6 +20,11 @@ def _whole_number(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _plain_word(value: Any) -> Any:
+    return unicodedata.normalize("NFKC", value).strip().lower() if isinstance(value, str) else value
+
+
+AnyCase = BeforeValidator(_plain_word)
 # Strict, so that `true` or "9" is never taken for a number.
 Number = Annotated[float, Field(strict=True), BeforeValidator(_plain_number)]
 Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole_number)]

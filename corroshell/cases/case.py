@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 from corroshell.cases.corrosion import Corrosion
 from corroshell.cases.tube import Tube
 from corroshell.materials import Steel
-from corroshell.schema import KeyProblem, NonNegative, Number, Positive, Table, Whole
+from corroshell.schema import AnyCase, KeyProblem, NonNegative, Number, Positive, Table, Whole
 from corroshell.surfaces.statistics import Lengths
 
 
@@ -36,7 +36,7 @@ class Analysis(Table):
     control the load jumps down there. Elsewhere the two give the same curve.
     """
 
-    control: Literal["displacement", "arc-length"] = "displacement"
+    control: Annotated[Literal["displacement", "arc-length"], AnyCase] = "displacement"
     shortening: Positive | None = None
     end_below_peak: Annotated[Number, Field(ge=0, lt=1)] = 0.9
     section_points: Annotated[Whole, Field(ge=3, le=99), AfterValidator(_odd)] = 5

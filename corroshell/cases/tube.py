@@ -8,9 +8,9 @@ from pydantic import Field, model_validator
 
 from corroshell.arrays import Floats, Indices
 from corroshell.fe import Support
-from corroshell.schema import KeyProblem, Positive, Table, Whole
+from corroshell.schema import AnyCase, KeyProblem, Positive, Table, Whole
 
-End = Literal["clamped", "pinned", "free"]
+End = Annotated[Literal["clamped", "pinned", "free"], AnyCase]
 _HELD = {"clamped": (1, 2, 3, 4, 5, 6), "pinned": (1, 2, 3), "free": ()}
 _MAX_ELEMENTS = 2_000_000
 
@@ -22,7 +22,7 @@ class Tube(Table):
     a `free` top is pushed down but not otherwise held.
     """
 
-    type: Literal["tube"] = "tube"
+    type: Annotated[Literal["tube"], AnyCase] = "tube"
     outer_diameter: Positive
     wall: Positive
     length: Positive

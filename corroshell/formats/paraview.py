@@ -22,8 +22,7 @@ def write_frame(path: Path, nodes: Floats, elements: Indices, frame: Frame) -> N
         cell_data={name: [values[solid]] for name, values in single.items() if name not in NODE_FIELDS},
     )
     with replacing(path) as draft:
-        # Compression would take longer than the increment, to save a fifth of the size.
-        meshio.vtu.write(draft, mesh, compression=None)
+        meshio.vtu.write(draft, mesh)
 
 
 def write_index(path: Path, frames: Sequence[str]) -> None:

@@ -127,7 +127,8 @@ SAVED = {
     "Windows-1252": ("# \xd8 406,4 \xb1 0,5 mm\n" + SUBMERGED).encode("cp1252"),
     "full-width": SUBMERGED.replace("wall = 9.0", "wall\u3000\uff1d \uff19\uff0e\uff10").encode(),
     "curly quotes": SUBMERGED.replace('"tube"', "\u201ctube\u201d").encode(),
-    "capitals": re.sub(r"(?m)^\[?\w+", lambda key: key[0].upper(), SUBMERGED).encode(),
+    "capital words": SUBMERGED.replace('"clamped"', '"Clamped"').encode(),
+    "capital keys": re.sub(r"(?m)^\[?\w+", lambda key: key[0].upper(), SUBMERGED).encode(),
 }
 
 
