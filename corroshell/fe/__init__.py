@@ -1,9 +1,28 @@
 """Nonlinear shell analysis, in any consistent units. It knows nothing of corrosion, files or printing."""
 
 from corroshell.fe.analysis import solve
+from corroshell.fe.constraints.kinds import Distributing, Equation, Link
 from corroshell.fe.increment import Increment
-from corroshell.fe.loads import Gravity, PointLoad, Pressure, Support
+from corroshell.fe.loads import BodyForce, EdgeLoad, Gravity, PointLoad, Pressure, Support
 from corroshell.fe.model import Model, Section
-from corroshell.fe.step import Step
+from corroshell.fe.step import Amplitude, Buckle, Perturbation, Step
 
-__all__ = ["Gravity", "Increment", "Model", "PointLoad", "Pressure", "Section", "Step", "Support", "solve"]
+__all__ = [
+    "Amplitude",
+    "BodyForce",
+    "Buckle",
+    "Distributing",
+    "EdgeLoad",
+    "Equation",
+    "Gravity",
+    "Increment",
+    "Link",
+    "Model",
+    "Perturbation",
+    "PointLoad",
+    "Pressure",
+    "Section",
+    "Step",
+    "Support",
+    "solve",
+]

@@ -1,32 +1,36 @@
 """Run the steps of an analysis, one after another."""
 
 from collections.abc import Generator, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from corroshell.arrays import Floats
-from corroshell.errors import InputError
-from corroshell.fe import checks
+from corroshell.errors import AnalysisStopped, InputError
 from corroshell.fe.assembly import Assembly
+from corroshell.fe.constraints.rows import Rows
 from corroshell.fe.elements.section import History
 from corroshell.fe.elements.strains import BENDING, DRILLING, HOURGLASS
 from corroshell.fe.increment import Increment
-from corroshell.fe.linear.solver import BlockSolver
-from corroshell.fe.loading import Loads, Target, target
-from corroshell.fe.mobility import refuse_if_free
+from corroshell.fe.linear.eigen import NoModes
+from corroshell.fe.linear.solver import SingularMatrix
+from corroshell.fe.loading import Loads
 from corroshell.fe.model import Model
-from corroshell.fe.path.balance import Balance
+from corroshell.fe.path.balance import Balance, Standing
 from corroshell.fe.path.corrector import Corrector
 from corroshell.fe.path.follower import follow
-from corroshell.fe.step import Step
+from corroshell.fe.perturbation import Base
+from corroshell.fe.stages import Stage, prepare
+from corroshell.fe.step import AnyStep, Buckle, Step
+from corroshell.fe.system import System
 from corroshell.fe.team import Team, default_threads
 
 _STABILISING = [HOURGLASS, HOURGLASS + 1, BENDING + HOURGLASS, BENDING + HOURGLASS + 1, *range(DRILLING, 18)]
 
 
-def solve(model: Model, steps: Sequence[Step], threads: int | None = None) -> Generator[Increment, None, None]:
-    """Yield the converged increments of the steps.
+def solve(model: Model, steps: Sequence[AnyStep], threads: int | None = None) -> Generator[Increment, None, None]:
+    """Yield the converged increments of the steps; a `Buckle` yields one for each mode.
 
     Raises `InputError` at once for a model or step that cannot be analysed, and `AnalysisStopped`, after the
     last converged increment, where the path cannot be followed.
@@ -35,16 +39,14 @@ def solve(model: Model, steps: Sequence[Step], threads: int | None = None) -> Ge
         raise InputError(f"threads: should be at least 1, not {threads}")
     if not steps:
         raise InputError("steps: none given")
+    if len({step.small_displacement for step in steps if isinstance(step, Step)}) > 1:
+        raise InputError("small_displacement: all steps must agree")
     # Handing out small jobs costs more than it saves.
     team = Team(min(threads or default_threads(), 1 + len(model.elements) // 1000))
-    assembly = Assembly(model, team)
-    targets = [target(model, step) for step in steps]
-    for number, (step, aim) in enumerate(zip(steps, targets, strict=True), start=1):
-        refuse_if_free(model, assembly.graph, aim.held, f" in step {number}" if len(steps) > 1 else "")
-        if step.end_displacement is not None:
-            checks.indices(step.end_displacement[0], len(model.nodes), "node of end_displacement")
-            checks.columns(step.end_displacement[1], "end_displacement")
-    return _quietly(_increments(assembly, team, list(zip(steps, targets, strict=True))))
+    assembly, rows = Assembly(model, team), Rows(model)
+    places = [f" in step {number + 1}" if len(steps) > 1 else "" for number in range(len(steps))]
+    stages = [prepare(assembly, rows, step, when) for step, when in zip(steps, places, strict=True)]
+    return _quietly(_Analysis(assembly, team).increments(stages))
 
 
 def _quietly(increments: Iterator[Increment]) -> Generator[Increment, None, None]:
@@ -58,39 +60,96 @@ def _quietly(increments: Iterator[Increment]) -> Generator[Increment, None, None
         yield increment
 
 
-def _work(area: Floats, old: History, new: History) -> Floats:
-    return np.einsum("e,ek,ek->k", area, old.force + new.force, new.strain - old.strain) / 2
+class _Analysis:
+    def __init__(self, assembly: Assembly, team: Team) -> None:
+        self._assembly, self._team, self._system = assembly, team, System(assembly, team)
+        self._standing = Standing(*assembly.at_rest(), Loads.none(assembly.model), 0.0)
+        self._linear = False
+        self._iterations = 0
+        self._work, self._most_work, self._damped_work = np.zeros(18), 0.0, 0.0
 
+    def increments(self, stages: list[Stage]) -> Iterator[Increment]:
+        with self._team:
+            for number, stage in enumerate(stages, start=1):
+                try:
+                    yield from (self._general if isinstance(stage.step, Step) else self._perturbed)(stage, number)
+                except SingularMatrix:
+                    raise AnalysisStopped(f"step {number} stopped: the stiffness matrix is singular") from None
+                except NoModes as failure:
+                    raise AnalysisStopped(f"step {number} found no buckling modes: {failure}") from None
 
-def _increments(assembly: Assembly, team: Team, steps: list[tuple[Step, Target]]) -> Iterator[Increment]:
-    with team:
-        solver = BlockSolver(assembly.graph, assembly.model.nodes, team)
-        place, history = assembly.at_rest()
-        loads, force_scale, work, iterations = Loads.none(assembly.model), 0.0, np.zeros(18), 0
-        peak_work = 0.0
-        for step_number, (step, aim) in enumerate(steps, start=1):
-            balance = Balance(assembly, place, history, loads, aim, force_scale)
-            corrector = Corrector(balance, solver, step.tolerance)
-            history = balance.origin.history
-            for number, found in enumerate(follow(corrector, step, step_number), start=1):
-                point = found.point
-                work += _work(assembly.shells.shape.area, history, point.history)
-                peak_work = max(peak_work, work.sum())
-                place, history, force_scale = point.place, point.history, point.force_scale
-                loads = balance.ramp.loads(point.factor)
+    def _work_between(self, old: History, new: History) -> Floats:
+        area = self._assembly.shells.shape.area
+        return np.einsum("e,ek,ek->k", area, old.force + new.force, new.strain - old.strain) / 2
+
+    def _general(self, stage: Stage, step_number: int) -> Iterator[Increment]:
+        self._system.use(stage.freedom)
+        loads, displacement = self._standing.loads, self._assembly.model.to_local(self._standing.place.displacement)
+        number = 0
+        for step, (low, high) in stage.stretches():
+            if number >= step.max_increments:
+                raise AnalysisStopped(f"step {step_number} has used all its {step.max_increments} increments")
+            self._linear = step.small_displacement
+            balance = Balance(self._system, self._standing, stage.aim_at(high, loads, displacement), self._linear)
+            corrector, before, earlier = Corrector(balance, step.tolerance), balance.origin, self._iterations
+            step = replace(step, max_increments=step.max_increments - number)
+            for found in follow(corrector, step, step_number, (low, high)):
+                point, number, self._iterations = found.point, number + 1, earlier + corrector.iterations
+                self._work += self._work_between(before.history, point.history)
+                self._most_work = max(self._most_work, self._work.sum())
+                if balance.viscosity is not None:
+                    move = point.since(before)
+                    self._damped_work += np.vdot(move.motion, balance.viscosity * move.motion) / move.factor
+                before, factor = point, low + (high - low) * point.factor
+                self._standing = Standing(point.place, point.history, balance.loads(point.factor), point.force_scale)
                 yield Increment(
                     step=step_number,
                     number=number,
-                    load_factor=point.factor,
+                    load_factor=factor,
+                    load=balance.load(point) / np.abs(balance.motion).max() if balance.driven else factor,
                     reaction=point.reaction,
-                    iterations=iterations + corrector.iterations,
-                    factorizations=solver.factorizations,
+                    applied=point.applied,
+                    iterations=self._iterations,
+                    factorizations=self._system.factorizations,
                     negative_pivots=found.negative_pivots,
                     unstable=found.unstable,
                     snapped=found.snapped,
-                    hourglass_share=float(work[_STABILISING].sum() / peak_work) if peak_work > 0 else 0.0,
-                    place=place,
-                    history=history,
-                    shells=assembly.shells,
+                    hourglass_share=float(self._work[_STABILISING].sum() / (self._most_work or np.inf)),
+                    damping_share=float(self._damped_work / (self._most_work or np.inf)),
+                    linear=self._linear,
+                    eigenvalue=None,
+                    place=point.place,
+                    history=point.history,
+                    shells=self._assembly.shells,
                 )
-            iterations += corrector.iterations
+
+    def _perturbed(self, stage: Stage, step_number: int) -> Iterator[Increment]:
+        base, (rest, _) = Base(self._system, self._standing, self._linear), self._assembly.at_rest()
+        if isinstance(stage.step, Buckle):
+            responses = list(base.buckle(stage.aim, stage.freedom, stage.mode_freedom, stage.step.modes))
+        else:
+            responses = [base.respond(stage.aim, stage.freedom)]
+        for number, response in enumerate(responses, start=1):
+            work = np.einsum(
+                "e,ek,ek->k", self._assembly.shells.shape.area, response.history.force, response.history.strain
+            )
+            yield Increment(
+                step=step_number,
+                number=number,
+                load_factor=1.0 if response.eigenvalue is None else response.eigenvalue,
+                load=1.0,
+                reaction=response.reaction,
+                applied=response.applied,
+                iterations=self._iterations,
+                factorizations=self._system.factorizations,
+                negative_pivots=response.negative_pivots,
+                unstable=response.negative_pivots > 0,
+                snapped=False,
+                hourglass_share=float(work[_STABILISING].sum() / (work.sum() or np.inf)),
+                damping_share=0.0,
+                linear=True,
+                eigenvalue=response.eigenvalue,
+                place=rest._replace(displacement=response.motion),
+                history=response.history,
+                shells=self._assembly.shells,
+            )

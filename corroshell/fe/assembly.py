@@ -10,10 +10,12 @@ from corroshell.compiled import kernel
 from corroshell.fe.elements.corotation import Placement
 from corroshell.fe.elements.geometry import measure
 from corroshell.fe.elements.section import History, Layers
-from corroshell.fe.elements.shell import Shells, Totals, add_shells
+from corroshell.fe.elements.shell import Shells, Totals, Trial, add_shells
 from corroshell.fe.elements.springs import drilling_stiffness, shear_stiffness
 from corroshell.fe.model import Model
 from corroshell.fe.team import Team
+
+_NONE = np.empty((0, 6))
 
 
 class Response(NamedTuple):
@@ -53,7 +55,7 @@ def _shells(model: Model, blocks: Indices) -> Shells:
     hardening = np.full((len(curves), max(map(len, curves)), 3), np.inf)
     for padded, curve in zip(hardening, curves, strict=True):
         padded[: len(curve)] = curve
-    springs = shape, model.thickness, moduli[model.section_of, 1]
+    springs = shape, model.thickness, moduli[model.section_of, 1], model.triangles
     layers = Layers(
         thickness=model.thickness,
         offset=model.offset,
@@ -65,6 +67,10 @@ def _shells(model: Model, blocks: Indices) -> Shells:
         drilling=drilling_stiffness(*springs),
     )
     return Shells(model.nodes, model.elements, blocks, shape, layers)
+
+
+def _blank(like: History) -> History:
+    return History(*(np.zeros(array.shape) for array in like))
 
 
 class Assembly:
@@ -87,11 +93,10 @@ class Assembly:
         self.membrane_rigidity = float(np.linalg.norm(stiffness * np.sqrt(area)))
         """The force scale at unit strain, from which follows what rounding leaves in a residual."""
 
-    def stiffen(self, share: float) -> None:
-        """Add a share of the tangent's diagonal to it."""
+    def add_to_diagonal(self, values: Floats) -> None:
+        """`values` is (nodes, 6)."""
         rows = np.repeat(np.arange(len(self.model.nodes)), np.diff(self.graph.indptr))
-        diagonal = np.flatnonzero(rows == self.graph.indices)[:, None], np.arange(6), np.arange(6)
-        self.tangent.data[diagonal] += share * np.abs(self.tangent.data[diagonal])
+        self.tangent.data[np.flatnonzero(rows == self.graph.indices)[:, None], np.arange(6), np.arange(6)] += values
 
     def at_rest(self) -> tuple[Placement, History]:
         nodes, (elements, points, _) = len(self.model.nodes), self.model.initial_stress.shape
@@ -99,13 +104,29 @@ class Assembly:
         strain, force = np.zeros((2, elements, 18))
         return place, History(self.model.initial_stress, np.zeros((elements, points)), strain, force)
 
-    def respond(self, place: Placement, old: History, with_tangent: bool = False) -> Response:
-        """The state reached from `old` in one step to `place`. `with_tangent` refills `self.tangent`."""
-        new = History(*(np.zeros(array.shape) for array in old))
+    def respond(self, place: Placement, old: History, with_tangent: bool = False, motion: Floats = _NONE) -> Response:
+        """The state reached from `old` in one step to `place`. `with_tangent` refills `self.tangent`.
+
+        With a `motion`, the strains are those that are linear in it about `place`.
+        """
+        return self._sum(self.shells, Trial(place, old, _blank(old), motion, _NONE), with_tangent)
+
+    def perturb(self, place: Placement, motion: Floats, with_tangent: bool = False) -> Response:
+        """The elastic stresses and forces that a small `motion` about `place` adds."""
+        layers = self.shells.layers._replace(hardening=np.full_like(self.shells.layers.hardening, [0, 1e150, 0]))
+        unstressed = _blank(self.at_rest()[1])
+        trial = Trial(place, unstressed, _blank(unstressed), motion, _NONE)
+        return self._sum(self.shells._replace(layers=layers), trial, with_tangent)
+
+    def stress_stiffness(self, place: Placement, history: History) -> Response:
+        """Fill `self.tangent` with only the stiffness that the section forces of `history` give."""
+        return self._sum(self.shells, Trial(place, history, history, _NONE, history.force), with_tangent=True)
+
+    def _sum(self, shells: Shells, trial: Trial, with_tangent: bool) -> Response:
         blocks = self.tangent.data[: None if with_tangent else 0]
         blocks.fill(0.0)
-        totals = Totals(np.zeros_like(place.displacement), np.zeros((len(self.model.nodes), 2)), blocks)
+        totals = Totals(np.zeros((len(self.model.nodes), 6)), np.zeros((len(self.model.nodes), 2)), blocks)
         for batch in self._batches:
-            self._team.each(lambda chosen: add_shells(self.shells, chosen, place, old, new, totals), batch)
+            self._team.each(lambda chosen: add_shells(shells, chosen, trial, totals), batch)
         forces, moments = totals.squares.sum(axis=0)
-        return Response(new, totals.force, float(np.sqrt(forces + moments / self.element_size**2)))
+        return Response(trial.new, totals.force, float(np.sqrt(forces + moments / self.element_size**2)))

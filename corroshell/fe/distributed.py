@@ -1,8 +1,8 @@
-"""Nodal forces from follower pressure and weight."""
+"""Nodal forces from follower pressure, weight and edge loads."""
 
 import numpy as np
 
-from corroshell.arrays import Floats
+from corroshell.arrays import Floats, Indices
 from corroshell.fe.elements.geometry import ETA, XI, natural_vectors
 
 
@@ -37,3 +37,26 @@ def weight_moments(corners: Floats, offset: Floats, forces: Floats) -> Floats:
     g1, g2, _ = natural_vectors(corners)
     normal = np.cross(g1, g2)
     return np.cross((offset[:, None] * normal / np.linalg.norm(normal, axis=1, keepdims=True))[:, None], forces)
+
+
+def edge_axes(corners: Floats) -> Floats:
+    """(elements, 4, 3, 3): for each side the directions inwards, along it and normal, as rows, times its length."""
+    g1, g2, _ = natural_vectors(corners)
+    along = np.roll(corners, -1, axis=1) - corners
+    inwards = np.cross(np.cross(g1, g2)[:, None], along)
+    length = np.linalg.norm(along, axis=2, keepdims=True)
+    inwards /= np.maximum(np.linalg.norm(inwards, axis=2, keepdims=True), 1e-300)
+    return np.stack([inwards * length, along, np.cross(along, inwards)], axis=2)
+
+
+def edge_forces(corners: Floats, tractions: Floats) -> Floats:
+    """Nodal forces (elements, 4, 3) from the tractions on each side, in the components of `edge_axes`."""
+    halves = np.einsum("esk,eskc->esc", tractions, edge_axes(corners)) / 2
+    return halves + np.roll(halves, 1, axis=1)
+
+
+def nodal_normals(nodes: Floats, elements: Indices) -> Floats:
+    """The mean normal at each node: of unit length on a smooth surface, and shorter at a fold."""
+    areas, total = nodal_areas(nodes[elements]), np.zeros((len(nodes), 4))
+    np.add.at(total, elements, np.concatenate([areas, np.linalg.norm(areas, axis=2, keepdims=True)], axis=2))
+    return total[:, :3] / np.maximum(total[:, 3:], 1e-300)

@@ -22,6 +22,8 @@ class Increment:
     number: int
     """From 1 in each step."""
     load_factor: float
+    load: float
+    """The load factor; or, if supports move, their force along that motion, as if all moved like the farthest."""
     reaction: Floats = field(repr=False)
     """(nodes, 6): the forces and moments of the supports on the structure."""
     iterations: int
@@ -36,6 +38,14 @@ class Increment:
     """No path led here: the supports were moved on a little, and the structure jumped to this stable state."""
     hourglass_share: float
     """The share of the internal work that went into hourglass and drilling modes."""
+    damping_share: float
+    """The energy that stabilisation has taken, beside the internal work."""
+    applied: Floats = field(repr=False)
+    """(nodes, 6): the loads, as forces and moments on the nodes."""
+    linear: bool
+    """Displacements are taken as small."""
+    eigenvalue: float | None
+    """For a buckling mode. Its largest displacement component is 1, and its stresses are those of that shape."""
     place: Placement = field(repr=False)
     history: History = field(repr=False)
     shells: Shells = field(repr=False)
@@ -49,6 +59,8 @@ class Increment:
     def rotation(self) -> Floats:
         """(nodes, 3): axis times angle, with whole turns counted."""
         swept = self.place.displacement[:, 3:]
+        if self.linear:
+            return swept
         shortest = Rotation.from_quat(self.place.orientation, scalar_first=True).as_rotvec()
         angle = np.linalg.norm(shortest, axis=1, keepdims=True)
         axis = shortest / np.maximum(angle, 1e-300)
@@ -83,7 +95,7 @@ class Increment:
 
     @property
     def _thinning(self) -> Floats:
-        return np.exp(-self.history.strain[:, :1])
+        return np.exp(-self.history.strain[:, :1] * (not self.linear))
 
     @property
     def membrane_force(self) -> Floats:
@@ -98,5 +110,4 @@ class Increment:
     @property
     def shear_force(self) -> Floats:
         """(elements, 2): Q1, Q2 per as-built length."""
-        along_sides = self.history.force[:, SHEAR : SHEAR + 4].reshape(-1, 2, 2).sum(axis=2)
-        return np.einsum("ea,eab->eb", along_sides, self.shells.shape.half_sides)
+        return np.einsum("ek,ekb->eb", self.history.force[:, SHEAR : SHEAR + 4], self.shells.shape.half_edges())

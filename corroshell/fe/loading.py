@@ -1,6 +1,6 @@
-"""A step's supports and loads as arrays, and their ramp from the step before."""
+"""A step's supports and loads as arrays."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,79 +9,97 @@ from corroshell.arrays import Flags, Floats
 from corroshell.errors import InputError
 from corroshell.fe import checks
 from corroshell.fe.assembly import Assembly
-from corroshell.fe.distributed import nodal_areas, pressure_stiffness, weight_moments
-from corroshell.fe.loads import Gravity, PointLoad, Pressure
+from corroshell.fe.distributed import edge_forces, nodal_areas, pressure_stiffness, weight_moments
+from corroshell.fe.loads import BodyForce, EdgeLoad, Gravity, Load, PointLoad, Pressure, Support
 from corroshell.fe.model import Model
-from corroshell.fe.step import Step
 
 
 class Loads(NamedTuple):
-    nodal: Floats  # (nodes, 6)
+    nodal: Floats  # (nodes, 6), in global axes
     pressure: Floats  # (elements)
     weight: Floats  # (elements, 3), per as-built area
+    edge: Floats  # (elements, 4, 3); or one row of zeros, to save the work
 
     @classmethod
     def none(cls, model: Model) -> "Loads":
-        return cls(np.zeros((len(model.nodes), 6)), np.zeros(len(model.elements)), np.zeros((len(model.elements), 3)))
+        count = len(model.elements)
+        return cls(np.zeros((len(model.nodes), 6)), np.zeros(count), np.zeros((count, 3)), np.zeros((1, 4, 3)))
 
     def plus(self, factor: float, other: "Loads") -> "Loads":
         return Loads(*(mine + factor * theirs for mine, theirs in zip(self, other, strict=True)))
 
 
 class Target(NamedTuple):
-    """What a step asks for at load factor 1."""
+    """What a step asks for at load factor 1. The first two are in the nodes' own axes."""
 
     held: Flags  # (nodes, 6)
     displacement: Floats  # where held
     loads: Loads
 
 
-def _supports(model: Model, step: Step) -> tuple[Flags, Floats]:
-    """A later support overrides an earlier one, and a step's override the model's."""
+def _supports(model: Model, supports: Sequence[Support]) -> tuple[Flags, Floats]:
+    """A later support overrides an earlier one."""
     held, displacement = np.zeros((len(model.nodes), 6), dtype=bool), np.zeros((len(model.nodes), 6))
-    for support in (*model.supports, *step.supports):
+    for support in supports:
         nodes = checks.indices(support.nodes, len(model.nodes), "nodes of a support").ravel()
         place = np.ix_(nodes, checks.columns(support.dofs, "support"))
         held[place] = True
         displacement[place] = checks.numbers(support.displacement, nodes.shape, "displacement of a support")[:, None]
-    held[~model.attached] = True
     return held, displacement
 
 
-def _loads(model: Model, step: Step) -> Loads:
-    loads = Loads.none(model)
-    for load in step.loads:
+def _weight(model: Model, load: Gravity | BodyForce) -> Floats:
+    vector = load.acceleration if isinstance(load, Gravity) else load.force
+    if np.shape(vector) != (3,):
+        raise InputError("gravity or a body force needs its x, y and z components")
+    elements, amount = model.chosen_elements(load.elements, "elements under gravity"), np.zeros(len(model.elements))
+    amount[elements] = model.thickness[elements]
+    if isinstance(load, Gravity):
+        density = np.array([section.steel.density or 0 for section in model.sections])[model.section_of]
+        if not density[elements].all():
+            raise InputError("gravity needs the steel's density")
+        amount *= density
+    return np.outer(amount, checks.numbers(vector, (3,), "gravity or body force"))
+
+
+def _tractions(model: Model, load: EdgeLoad) -> Floats:
+    elements = model.chosen_elements(load.elements, "elements of an edge load")
+    if not model.thickness[elements].all():
+        raise InputError("an edge load acts on a hole")
+    sides = np.broadcast_to(checks.indices(load.sides, 4, "sides of an edge load"), elements.shape)
+    tractions = np.zeros((len(model.elements), 4, 3))
+    sides = np.where(model.triangles[elements] & (sides == 2), 3, sides)
+    np.add.at(tractions, (elements, sides), checks.numbers(load.traction, (len(elements), 3), "edge load"))
+    return tractions
+
+
+def _loads(model: Model, loads: Sequence[Load]) -> Loads:
+    nodal, pressure, weight, edge = Loads.none(model)
+    for load in loads:
         if isinstance(load, PointLoad):
             nodes = checks.indices(load.nodes, len(model.nodes), "nodes of a point load").ravel()
-            if not model.attached[nodes].all():
-                raise InputError(f"node {nodes[~model.attached[nodes]][0]} has a load, but touches no metal")
             column = checks.columns([load.dof], "point load")[0]
-            np.add.at(loads.nodal[:, column], nodes, checks.numbers(load.value, nodes.shape, "point load"))
+            np.add.at(nodal[:, column], nodes, checks.numbers(load.value, nodes.shape, "point load"))
         elif isinstance(load, Pressure):
             elements = model.chosen_elements(load.elements, "elements of a pressure")
-            loads.pressure[elements] += checks.numbers(load.value, elements.shape, "pressure")
-        elif isinstance(load, Gravity):
-            elements = model.chosen_elements(load.elements, "elements under gravity")
-            density = np.array([section.steel.density or 0 for section in model.sections])[model.section_of[elements]]
-            if not density.all():
-                raise InputError("gravity needs the steel's density")
-            if np.shape(load.acceleration) != (3,):
-                raise InputError("gravity: the acceleration needs its x, y and z components")
-            acceleration = checks.numbers(load.acceleration, (3,), "gravity")
-            loads.weight[elements] += np.outer(density * model.thickness[elements], acceleration)
+            np.add.at(pressure, elements, checks.numbers(load.value, elements.shape, "pressure"))
+        elif isinstance(load, Gravity | BodyForce):
+            weight = weight + _weight(model, load)
+        elif isinstance(load, EdgeLoad):
+            edge = edge + _tractions(model, load)
         else:
-            raise InputError(f"loads: {type(load).__name__} is not a PointLoad, Pressure or Gravity")
-    loads.pressure[model.thickness == 0] = 0.0
-    return loads
+            raise InputError(f"loads: a {type(load).__name__} is not a load")
+    return Loads(model.to_global(nodal), pressure * (model.thickness > 0), weight, edge)
 
 
-def target(model: Model, step: Step) -> Target:
-    return Target(*_supports(model, step), _loads(model, step))
+def target(model: Model, items: Sequence[Load | Support]) -> Target:
+    supports = [item for item in items if isinstance(item, Support)]
+    return Target(*_supports(model, supports), _loads(model, [item for item in items if not isinstance(item, Support)]))
 
 
 def nodal_forces(model: Model, loads: Loads, displacement: Floats) -> Floats:
     """All the loads as forces and moments on the displaced nodes."""
-    loaded = np.flatnonzero((loads.pressure != 0) | loads.weight.any(axis=1))
+    loaded = np.flatnonzero((loads.pressure != 0) | loads.weight.any(axis=1) | loads.edge.any(axis=(1, 2)))
     if not len(loaded):
         return loads.nodal
     nodes = model.elements[loaded]
@@ -91,6 +109,8 @@ def nodal_forces(model: Model, loads: Loads, displacement: Floats) -> Floats:
         weights = np.linalg.norm(nodal_areas(model.nodes[nodes]), axis=2)[:, :, None] * loads.weight[loaded, None]
         forces += np.concatenate([weights, weight_moments(corners, model.offset[loaded], weights)], axis=2)
     forces[:, :, :3] -= loads.pressure[loaded, None, None] * nodal_areas(corners)
+    if loads.edge.any():
+        forces[:, :, :3] += edge_forces(corners, loads.edge[loaded])
     total = loads.nodal.copy()
     np.add.at(total, nodes, forces)
     return total
@@ -101,16 +121,3 @@ def add_load_stiffness(assembly: Assembly, loads: Loads, displacement: Floats) -
     nodes = assembly.model.elements[pressed]
     blocks = pressure_stiffness(assembly.model.nodes[nodes] + displacement[nodes, :3], loads.pressure[pressed])
     np.add.at(assembly.tangent.data[:, :3, :3], assembly.shells.blocks[pressed], blocks)
-
-
-@dataclass(frozen=True)
-class Ramp:
-    """Supports and loads as straight lines in the load factor."""
-
-    held: Flags
-    motion: Floats  # of the held unknowns, for a unit load factor; zero elsewhere
-    start: Loads
-    change: Loads
-
-    def loads(self, factor: float) -> Loads:
-        return self.start.plus(factor, self.change)

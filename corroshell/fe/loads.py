@@ -42,4 +42,24 @@ class Gravity:
     elements: ArrayLike | None = None
 
 
-Load = PointLoad | Pressure | Gravity
+@dataclass(frozen=True, eq=False)
+class BodyForce:
+    """A force (x, y, z) for each unit of volume of the metal that is left."""
+
+    force: ArrayLike
+    elements: ArrayLike | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeLoad:
+    """A force for each unit of length that follows an edge. Side 0 runs from an element's first node to its second.
+
+    Its components are towards the element's inside, along the side, and along the element's normal.
+    """
+
+    elements: ArrayLike
+    sides: ArrayLike
+    traction: ArrayLike
+
+
+Load = PointLoad | Pressure | Gravity | BodyForce | EdgeLoad

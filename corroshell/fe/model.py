@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from corroshell.arrays import Indices
+from corroshell.arrays import Floats, Indices
 from corroshell.errors import InputError
 from corroshell.fe import checks
+from corroshell.fe.constraints.kinds import Constraint
 from corroshell.fe.elements.geometry import misshapen
 from corroshell.fe.loads import Support
 from corroshell.materials import Steel
@@ -36,7 +37,10 @@ class Model:
     """Nodes, four-node elements, their sections, and the supports that hold in every step.
 
     An element's normal follows the right-hand rule round its nodes, and its first axis runs from the side
-    of nodes 4-1 to the side of nodes 2-3.
+    of nodes 4-1 to the side of nodes 2-3. A triangle repeats its third node.
+
+    `axes` gives each node its own three directions, as rows. Supports, point loads and constraints then
+    count degrees of freedom along those; results stay in global axes.
     """
 
     def __init__(
@@ -46,6 +50,8 @@ class Model:
         sections: Sequence[Section],
         supports: Sequence[Support] = (),
         node_sets: Mapping[str, ArrayLike] | None = None,
+        constraints: Sequence[Constraint] = (),
+        axes: ArrayLike | None = None,
     ) -> None:
         if np.ndim(nodes) != 2 or np.shape(nodes)[1] != 3:
             raise InputError("nodes: expected rows of x, y and z")
@@ -53,7 +59,8 @@ class Model:
         self.elements = checks.indices(elements, len(self.nodes), "nodes of the elements")
         if self.elements.ndim != 2 or self.elements.shape[1] != 4:
             raise InputError("elements: expected rows of four nodes")
-        if len(wrong := np.flatnonzero(misshapen(self.nodes[self.elements]))):
+        self.triangles = self.elements[:, 2] == self.elements[:, 3]
+        if len(wrong := np.flatnonzero(misshapen(self.nodes[self.elements], self.triangles))):
             raise InputError(f"element {wrong[0]} is collapsed, crossed or concave ({len(wrong)} in all)")
         self.sections = tuple(sections)
         self.supports = tuple(supports)
@@ -61,7 +68,27 @@ class Model:
             name: np.unique(checks.indices(members, len(self.nodes), f"node set {name}"))
             for name, members in (node_sets or {}).items()
         }
+        self.constraints = tuple(constraints)
+        self.axes = None if axes is None else checks.numbers(axes, (len(self.nodes), 3, 3), "axes")
+        if self.axes is not None and not np.allclose(self.axes @ self.axes.transpose(0, 2, 1), np.eye(3), atol=1e-8):
+            raise InputError("axes: each node's rows should be unit vectors at right angles")
         self._spread_sections()
+
+    def moved(self, shift: ArrayLike) -> "Model":
+        """The same model, built free of stress on nodes that are moved by an imperfection."""
+        nodes = self.nodes + checks.numbers(shift, self.nodes.shape, "imperfection")
+        return Model(nodes, self.elements, self.sections, self.supports, self.node_sets, self.constraints, self.axes)
+
+    def to_local(self, values: Floats) -> Floats:
+        """From (nodes, 6) in global axes to each node's own."""
+        if self.axes is None:
+            return values
+        return np.einsum("nab,nkb->nka", self.axes, values.reshape(-1, 2, 3)).reshape(-1, 6)
+
+    def to_global(self, values: Floats) -> Floats:
+        if self.axes is None:
+            return values
+        return np.einsum("nab,nka->nkb", self.axes, values.reshape(-1, 2, 3)).reshape(-1, 6)
 
     def chosen_elements(self, elements: ArrayLike | None, what: str) -> Indices:
         count = len(self.elements)

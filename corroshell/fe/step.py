@@ -1,10 +1,20 @@
-"""One stage of an analysis."""
+"""The stages of an analysis."""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 
+from numpy.typing import ArrayLike
+
 from corroshell.errors import InputError
 from corroshell.fe.loads import Load, Support
+
+
+@dataclass(frozen=True, eq=False)
+class Amplitude:
+    """Loads and supports times a piecewise linear `curve`: rows of (load factor, multiplier)."""
+
+    curve: ArrayLike
+    items: Sequence[Load | Support]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,13 +37,23 @@ class Step:
     end_below_peak: float | None = None
     """...or once the load has fallen to this share of its peak..."""
     end_displacement: tuple[int, int, float] | None = None
-    """...or once this (node, degree of freedom) has passed this displacement."""
+    """...or once this (node, degree of freedom) has passed this displacement..."""
+    end_increments: int | None = None
+    """...or after this many increments."""
     first_increment: float = 0.05
     max_increment: float = 0.1
     """The largest change of the load factor. Increments shrink from it by themselves."""
     max_increments: int = 1000
     tolerance: float = 1e-3
     """The residual beside the elements' forces, and the last correction beside the increment."""
+    small_displacement: bool = False
+    """Equilibrium is taken on the as-built shape. The steel may still yield. All steps must agree in this."""
+    damping: float = 0.0
+    """Stabilises by a force of this, times the volume, times the displacement's rate with the load factor."""
+    damping_share: float = 0.0
+    """Or such damping as would take this share of the strain energy, if the step stayed linear."""
+    amplitudes: Sequence[Amplitude] = ()
+    """Further loads and supports, which are not ramped."""
 
     def __post_init__(self) -> None:
         for name in "end_factor", "first_increment", "max_increment", "max_increments":
@@ -42,3 +62,40 @@ class Step:
         for name in "end_below_peak", "tolerance":
             if getattr(self, name) is not None and not 0 < getattr(self, name) < 1:
                 raise InputError(f"{name}: should be between 0 and 1, not {getattr(self, name)}")
+        if self.end_increments is not None and self.end_increments < 1:
+            raise InputError(f"end_increments: should be at least 1, not {self.end_increments}")
+        if min(self.damping, self.damping_share) < 0:
+            raise InputError("damping: should not be negative")
+        if self.arc_length and (self.damping or self.damping_share or self.amplitudes):
+            raise InputError("arc_length: cannot go with damping or amplitudes, which need a rising load factor")
+        if self.amplitudes and (self.end_factor != 1 or self.end_below_peak or self.end_displacement):
+            raise InputError("amplitudes: the step must run to load factor 1")
+
+
+@dataclass(frozen=True, eq=False)
+class Perturbation:
+    """The linear elastic response to further loads, about the state that the steps before have left.
+
+    It lists all the supports that hold, apart from the model's own. It changes nothing for later steps.
+    """
+
+    loads: Sequence[Load] = ()
+    supports: Sequence[Support] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Buckle(Perturbation):
+    """The multiples of a perturbation at which the elastic structure buckles: the smallest in magnitude.
+
+    The modes are held by `mode_supports` if given, and otherwise by `supports`.
+    """
+
+    modes: int = 1
+    mode_supports: Sequence[Support] | None = None
+
+    def __post_init__(self) -> None:
+        if self.modes < 1:
+            raise InputError(f"modes: should be at least 1, not {self.modes}")
+
+
+AnyStep = Step | Perturbation

@@ -4,42 +4,22 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from benchmarks import exact
 from benchmarks.meshes import rectangle, shared
 from corroshell.fe import Model, PointLoad, Section, Step, Support, solve
 from corroshell.materials import Steel
 
 PERFECT = Steel(youngs_modulus=2e5, poisson_ratio=0, yield_stress=250)
 
-# MacNeal and Harder (1985).
-X, Y = np.array([[0, 0.24, 0.24, 0, 0.04, 0.18, 0.16, 0.08], [0, 0, 0.12, 0.12, 0.02, 0.03, 0.08, 0.08]])
-PATCH = [[0, 1, 5, 4], [1, 2, 6, 5], [2, 3, 7, 6], [3, 0, 4, 7], [4, 5, 6, 7]]
-
 
 def last(model, *steps):
     return list(solve(model, steps))[-1]
 
 
-def patch_test(field):
-    """The result with the field imposed on the outer nodes, and its face stresses in global axes."""
-    steel = Steel(youngs_modulus=1e6, poisson_ratio=0.25)
-    model = Model(np.column_stack([X, Y, 0 * X]), PATCH, [Section(steel, -0.0005, 0.0005)])
-    end = last(model, Step(supports=[Support(range(4), dof, field[:4, dof - 1]) for dof in range(1, 7)]))
-    assert_allclose(np.hstack([end.displacement, end.rotation]), field, atol=1e-4 * np.abs(field).max())
-    axes = end.shells.shape.frame[:, :2, :2]
-    return np.einsum("eai,efab,ebj->efij", axes, end.face_stress[..., [[0, 2], [2, 1]]], axes)
-
-
-def test_membrane_patch():
-    zero, a = 0 * X, 1e-6
-    stress = patch_test(a * np.column_stack([X + Y / 2, Y + X / 2, zero, zero, zero, zero]))
-    assert_allclose(stress / a, np.broadcast_to([[4e6 / 3, 4e5], [4e5, 4e6 / 3]], stress.shape), rtol=1e-5)
-
-
-def test_bending_patch():
-    zero, a = 0 * X, 1e-6
-    stress = patch_test(a * np.column_stack([zero, zero, (X**2 + X * Y + Y**2) / 2, Y + X / 2, -X - Y / 2, zero]))
-    bottom = np.array([[2000 / 3, 200], [200, 2000 / 3]])
-    assert_allclose(stress / a, np.broadcast_to([bottom, -bottom], stress.shape), rtol=1e-3)
+@pytest.mark.parametrize("triangles", [False, True])
+def test_patches(triangles):
+    assert exact.membrane_patch(triangles) < 1e-5
+    assert exact.bending_patch(triangles) < 1e-3
 
 
 @pytest.mark.parametrize("stretch", [1.2, 0.8])

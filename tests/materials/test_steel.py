@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy.optimize import root
 
+from benchmarks import exact
 from corroshell import InputError
 from corroshell.materials import Steel, true_curve
 
@@ -15,40 +15,9 @@ STEELS = {
 }
 
 
-def load_to(steel, stress, plastic, target):
-    """The strain increment that gives the target stress, and the new plastic strain."""
-
-    def mismatch(strain):
-        new, _, tangent = steel.respond(stress, plastic, strain)
-        return new - target, tangent
-
-    strain = root(mismatch, np.zeros(3), jac=True, tol=1e-13).x
-    assert_allclose(mismatch(strain)[0], 0, atol=1e-6)
-    return strain, steel.respond(stress, plastic, strain)[1]
-
-
-def test_nafems_plane_stress_path():
-    # NAFEMS R0049, as given in the Ansys Verification Manual, VMR049-PL2; ten increments a leg.
-    steel = Steel(youngs_modulus=250e3, poisson_ratio=0.25, yield_stress=5)
-    corners = 2.5e-5 * np.array([[0, 0], [1, 0], [2, 0], [2, 1], [2, 2], [1, 2], [0, 2], [0, 1], [0, 0]])
-    stress, plastic = np.zeros(3), 0.0
-    for step in np.repeat(np.diff(corners, axis=0) / 10, 10, axis=0):
-        stress, plastic, _ = steel.respond(stress, plastic, [*step, 0])
-    assert_allclose(stress, [-3.3494, -5.7473, 0], atol=1e-4)
-
-
-def test_tension_and_shear_path():
-    # code_aster SSNP15, analytical. Columns: s_xx, s_xy, e_xx, e_xy (tensor), equivalent plastic strain.
-    steel = Steel(youngs_modulus=195000, yield_stress=181, tangent_modulus=1930)
-    stress, plastic, strain = np.zeros(3), 0.0, np.zeros(3)
-    for normal, shear, *expected in [
-        (151.2, 93.1, 0.0148297, 0.0136014, 0.0205473),
-        (257.2, 33.1, 0.035265, 0.020471, 0.042329),
-    ]:
-        for target in np.linspace(stress, [normal, 0, shear], 501)[1:]:
-            step, plastic = load_to(steel, stress, plastic, target)
-            stress, strain = target, strain + step
-        assert_allclose([strain[0], strain[2] / 2, plastic], expected, rtol=1e-3)
+def test_published_paths():
+    assert exact.plane_stress_path() < 2e-5
+    assert exact.tension_shear_path() < 1e-3
 
 
 @pytest.mark.parametrize("kind", STEELS)

@@ -14,7 +14,10 @@ XI_ETA = (1.0, -1.0, 1.0, -1.0)
 
 
 class Geometry(NamedTuple):
-    """Each element is x = centre + xi g1 + eta g2 + xi eta h. Local axis 1 lies along g1."""
+    """Each element is x = centre + xi g1 + eta g2 + xi eta h. Local axis 1 lies along g1.
+
+    A triangle repeats its third node, which makes its strains uniform and its hourglass strains zero.
+    """
 
     frame: Floats  # (elements, 3, 3): the local axes, as rows
     orientation: Floats  # (elements, 4): the same as a quaternion
@@ -23,17 +26,22 @@ class Geometry(NamedTuple):
     gradient: Floats  # (elements, 4, 2): of the shape functions, at the centre
     area: Floats
 
+    def half_edges(self) -> Floats:
+        """(elements, 4, 2): half of each edge whose shear strain is sampled, in local axes."""
+        return np.repeat(self.half_sides, 2, axis=1) + np.c_[[-1, 1, -1, 1]] * self.taper[:, None, :2]
+
 
 def natural_vectors(corners: Floats) -> tuple[Floats, Floats, Floats]:
     """g1, g2 and h, from corners shaped (elements, 4, 3)."""
     return np.array(XI) @ corners / 4, np.array(ETA) @ corners / 4, np.array(XI_ETA) @ corners / 4
 
 
-def misshapen(corners: Floats) -> Flags:
+def misshapen(corners: Floats, triangles: Flags) -> Flags:
     """Which elements are collapsed, crossed or concave."""
     g1, g2, _ = natural_vectors(corners)
     sides = np.roll(corners, -1, axis=1) - corners
     turns = np.einsum("eij,ej->ei", np.cross(np.roll(sides, 1, axis=1), sides), np.cross(g1, g2))
+    turns[triangles, 2:] = np.inf
     return (turns <= 1e-12 * np.sum(sides**2, axis=(1, 2))[:, None] ** 2).any(axis=1)
 
 

@@ -21,7 +21,7 @@ class Layers(NamedTuple):
     moduli: Floats  # (steels, 5)
     hardening: Floats  # (steels, rows, 3), padded with infinite strains
     shear: Floats  # (elements, 4, 4): stiffness of the edges' shear strains, per area
-    drilling: Floats  # (elements, 4): stiffness of the drilling strains, per area
+    drilling: Floats  # (elements, 4, 4): stiffness of the drilling strains, per area
 
 
 class History(NamedTuple):
@@ -77,28 +77,32 @@ def respond(
     layers: Layers,
     e: int,
     strain: Floats,
-    old: History,
-    new: History,
+    states: tuple[History, History],
     out: tuple[Floats, Floats],
     wanted: bool,
+    linear: bool,
 ) -> None:
     """Write to `out` the forces conjugate to the 18 strains, per as-built area, and their tangent if wanted."""
-    force, tangent = out
+    (old, new), (force, tangent) = states, out
     jacobian, layered = scratch(10, 12), scratch(10, 10)  # rows come in sixes
-    true_strains(strain, new.strain[e], jacobian)
+    for i in range(10):
+        new.strain[e, i], jacobian[i, i] = strain[i], 1.0
+    if not linear:
+        true_strains(strain, new.strain[e], jacobian)
     _integrate(layers, e, old, new, layered, wanted)
     add_transposed_product(jacobian, new.force[e], force)
     for i in range(4):
-        force[DRILLING + i] = layers.drilling[e, i] * strain[DRILLING + i]
         for j in range(4):
+            force[DRILLING + i] += layers.drilling[e, i, j] * strain[DRILLING + j]
             force[SHEAR + i] += layers.shear[e, i, j] * strain[SHEAR + j]
     for i in range(SHEAR, 18):
         new.strain[e, i], new.force[e, i] = strain[i], force[i]
 
     if wanted:
         add_congruent(jacobian, layered, scratch(10, 12), tangent)
-        add_stretch_curvature(strain, new.force[e], tangent)
+        if not linear:
+            add_stretch_curvature(strain, new.force[e], tangent)
         for i in range(4):
-            tangent[DRILLING + i, DRILLING + i] = layers.drilling[e, i]
             for j in range(4):
+                tangent[DRILLING + i, DRILLING + j] = layers.drilling[e, i, j]
                 tangent[SHEAR + i, SHEAR + j] = layers.shear[e, i, j]

@@ -52,9 +52,7 @@ def _by_stretch(c: Vector) -> Frame:
 
 @inline
 def true_strains(strain: Floats, true: Floats, jacobian: Floats) -> None:
-    """Write the ten strains of the layers, and their (10, 10) derivatives."""
-    for i in range(10):
-        true[i], jacobian[i, i] = strain[i], 1.0
+    """Overwrite the membrane strains and curvatures in `true`, and their derivatives in `jacobian`."""
     v, ratio, growth = _area_terms(strain)
     g, slope, _ = _log_ratio(v)
     # An element pressed through itself has both stretches negative, and a positive area again.

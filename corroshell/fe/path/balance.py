@@ -5,10 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from corroshell.arrays import Floats
-from corroshell.fe.assembly import Assembly, Response
+from corroshell.fe.assembly import Response
+from corroshell.fe.constraints.freedom import Reduction
 from corroshell.fe.elements.corotation import Placement
 from corroshell.fe.elements.section import History
-from corroshell.fe.loading import Loads, Ramp, Target, add_load_stiffness, nodal_forces
+from corroshell.fe.loading import Loads, Target, add_load_stiffness, nodal_forces
+from corroshell.fe.system import System
 
 
 class Move(NamedTuple):
@@ -35,7 +37,10 @@ class Point(NamedTuple):
     history: History
     residual: Floats  # external less internal forces, where not held
     reaction: Floats
+    applied: Floats
     force_scale: float  # the largest so far
+    reduction: Reduction
+    multipliers: Floats  # the constraints' forces
 
     def since(self, earlier: "Point") -> Move:
         return Move(self.place.displacement - earlier.place.displacement, self.factor - earlier.factor)
@@ -44,48 +49,94 @@ class Point(NamedTuple):
         return bool((self.history.plastic_strain > earlier.history.plastic_strain).any())
 
 
+class Standing(NamedTuple):
+    """What one step leaves to the next."""
+
+    place: Placement
+    history: History
+    loads: Loads
+    force_scale: float
+
+
 class Balance:
-    def __init__(
-        self,
-        assembly: Assembly,
-        place: Placement,
-        history: History,
-        loads: Loads,
-        aim: Target,
-        force_scale: float,
-    ) -> None:
-        """A step from the given state, under the given loads, towards `aim`."""
-        self.assembly = assembly
-        self.lengths = np.array([1.0, 1.0, 1.0, *[assembly.element_size] * 3])
+    """Supports and loads are straight lines in the load factor, from where they stand to `aim`."""
+
+    def __init__(self, system: System, standing: Standing, aim: Target, linear: bool) -> None:
+        self.system, self.assembly, self.linear = system, system.assembly, linear
+        self.lengths = np.array([1.0, 1.0, 1.0, *[self.assembly.element_size] * 3])
         """Makes rotations comparable with displacements, and forces with moments."""
+        self.viscosity: Floats | None = None
+        """(nodes, 6): the damping force for a unit rate of motion."""
+        self._model = model = self.assembly.model
+        self._span = np.ptp(model.nodes, axis=0).max()
+        self._rest = self.assembly.at_rest()[0]
 
-        self._span = np.ptp(assembly.model.nodes, axis=0).max()
-
+        place, history, self._start, force_scale = standing
+        self._change = Loads.none(model)
+        self._moments = standing.loads.nodal[:, 3:], aim.loads.nodal[:, 3:]
+        found = self._state(place, 0.0, history, force_scale)
         # Whatever is out of balance at the start fades out over the step: the reaction of a released
         # support, or an initial stress.
-        response = assembly.respond(place, history)
-        excess = response.force - nodal_forces(assembly.model, loads, place.displacement)
-        start = loads._replace(nodal=loads.nodal + np.where(aim.held, 0.0, excess))
-        motion = np.where(aim.held, aim.displacement - place.displacement, 0.0)
-        motion[np.abs(motion) <= 1e-12 * np.abs(aim.displacement)] = 0.0
-        self.ramp = Ramp(aim.held, motion, start, aim.loads.plus(-1.0, start))
-        reaction = np.where(aim.held, excess, 0.0)
-        force_scale = max(force_scale, self._force_scale(response, response.force))
-        self.origin = Point(place, 0.0, response.history, np.zeros_like(excess), reaction, force_scale)
+        self._start = self._start._replace(nodal=self._start.nodal - found.residual)
+        self._change = aim.loads.plus(-1.0, self._start)
+        force_scale = max(found.force_scale, float(np.linalg.norm(found.residual / self.lengths)))
+        self.origin = found._replace(residual=np.zeros_like(found.residual), force_scale=force_scale)
+
+        motion = np.where(aim.held, aim.displacement - model.to_local(place.displacement), 0.0)
+        motion[np.abs(motion) <= 1e-12 * np.abs(place.displacement).max()] = 0.0
+        self.motion = model.to_global(motion)
+        """Of the held unknowns, for a unit load factor; zero elsewhere."""
         self.driven = bool(motion.any())
-        self._moments = loads.nodal[:, 3:], aim.loads.nodal[:, 3:]
+
+    def loads(self, factor: float) -> Loads:
+        return self._start.plus(factor, self._change)
+
+    def _shape(self, place: Placement) -> Placement:
+        """Where equilibrium is taken."""
+        return self._rest if self.linear else place
 
     def at(self, start: Point, base: Point, move: Move, with_tangent: bool = False) -> Point:
         """The state at `base` plus `move`, strained in one go from the converged `start`."""
-        place, factor = base.place.moved(move.motion), base.factor + move.factor
-        loads = self.ramp.loads(factor)
-        response = self.assembly.respond(place, start.history, with_tangent)
-        if with_tangent:
+        place, factor, drag = base.place.moved(move.motion), base.factor + move.factor, None
+        if not self.linear:
+            place = self.system.freedom.restore(place)
+        if self.viscosity is not None and factor > start.factor:
+            damper = self.viscosity / (factor - start.factor)
+            drag = damper * (place.displacement - start.place.displacement)
+        point = self._state(place, factor, start.history, start.force_scale, with_tangent, drag)
+        if with_tangent and drag is not None:
+            self.assembly.add_to_diagonal(damper)
+        return point
+
+    def _state(
+        self,
+        place: Placement,
+        factor: float,
+        old: History,
+        force_scale: float,
+        with_tangent: bool = False,
+        drag: Floats | None = None,
+    ) -> Point:
+        loads, shape = self.loads(factor), self._shape(place)
+        response = self.assembly.respond(shape, old, with_tangent, *[place.displacement] * self.linear)
+        if with_tangent and not self.linear:
             add_load_stiffness(self.assembly, loads, place.displacement)
-        applied = nodal_forces(self.assembly.model, loads, place.displacement)
-        external = np.where(self.ramp.held, response.force, applied)
-        force_scale = max(start.force_scale, self._force_scale(response, external))
-        return Point(place, factor, response.history, external - response.force, external - applied, force_scale)
+        applied = nodal_forces(self._model, loads, shape.displacement)
+        reduction = self.system.freedom.at(shape)
+        forces = reduction.split(applied - response.force - (0.0 if drag is None else drag))
+        force_scale = max(force_scale, self._force_scale(response, applied + forces.reaction))
+        multipliers = forces.multipliers * (not self.linear)
+        return Point(
+            place,
+            factor,
+            response.history,
+            forces.residual,
+            forces.reaction,
+            applied,
+            force_scale,
+            reduction,
+            multipliers,
+        )
 
     def _force_scale(self, response: Response, external: Floats) -> float:
         """What a residual is small beside: the elements' forces, and also all the loads and reactions together.
@@ -95,34 +146,31 @@ class Balance:
         forces, moments = np.abs(external).sum(axis=0).reshape(2, 3).sum(axis=1)
         return min(response.force_scale, float(forces + moments / self._span))
 
-    def stiffness_force(self, motion: Floats) -> Floats:
-        """The latest tangent times `motion`."""
-        return (self.assembly.tangent @ motion.ravel()).reshape(-1, 6)
-
     def load_rate(self, point: Point) -> Floats:
         """The external forces' change with the load factor."""
-        return nodal_forces(self.assembly.model, self.ramp.change, point.place.displacement)
+        return nodal_forces(self._model, self._change, self._shape(point.place).displacement)
 
     def fixed_moments(self, point: Point) -> Floats:
         """The moments of fixed direction, applied or from supports, on nodes that can still turn two ways."""
         first, last = self._moments
-        held = self.ramp.held[:, 3:]
         moments = first + point.factor * (last - first) + point.reaction[:, 3:]
-        return np.where(held.sum(axis=1, keepdims=True) < 2, moments, 0.0)
+        turning = self.system.freedom.held[:, 3:].sum(axis=1, keepdims=True) < 2
+        return np.where(turning & (not self.linear), moments, 0.0)
 
     def load(self, point: Point) -> float:
         """The load whose peak matters: the work-conjugate of the supports' motion if they move, else the factor."""
-        return float(np.vdot(point.reaction, self.ramp.motion)) if self.driven else point.factor
+        return float(np.vdot(point.reaction, self.motion)) if self.driven else point.factor
 
     def load_slope(self, point: Point, rate: Move) -> float:
         """The change of `load` along `rate`, by the latest tangent."""
         if not self.driven:
             return rate.factor
-        return float(np.vdot(self.stiffness_force(rate.motion) - self.load_rate(point), self.ramp.motion))
+        unbalanced = self.load_rate(point) - self.system.force(rate.motion)
+        return float(np.vdot(point.reduction.split(unbalanced).reaction, self.motion))
 
     def least_load(self, point: Point) -> float:
         """A `load` below this is no more than the error in the reactions."""
-        return 1e-2 * point.force_scale * self.length(self.ramp.motion) / self.ramp.held.size**0.5
+        return 1e-2 * point.force_scale * self.length(self.motion) / self.motion.size**0.5
 
     def length(self, motion: Floats) -> float:
         return float(np.linalg.norm(motion * self.lengths))

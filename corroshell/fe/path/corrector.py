@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from corroshell.fe.linear.solver import BlockSolver, SingularMatrix
+from corroshell.fe.linear.solver import SingularMatrix
 from corroshell.fe.path.balance import Balance, Move, Point
 from corroshell.fe.path.secants import InverseTangent
 
@@ -30,11 +30,11 @@ def _refuse_collapse(point: Point) -> Point:
 class Corrector:
     inverse: InverseTangent
 
-    def __init__(self, balance: Balance, solver: BlockSolver, tolerance: float) -> None:
-        self.balance, self._solver, self._tolerance = balance, solver, tolerance
+    def __init__(self, balance: Balance, tolerance: float) -> None:
+        self.balance, self._tolerance = balance, tolerance
         self.iterations = 0
         # The dearer a factor, the longer it is kept. Counted, not timed, so that a run repeats exactly.
-        cost = solver.plan.flops / (_FLOPS_PER_ITERATION * len(balance.ramp.held))
+        cost = balance.system.solver.plan.flops / (_FLOPS_PER_ITERATION * len(balance.motion))
         self._patience = int(min(2 + 3 * cost**0.5, 20))
 
     def factorise(self, start: Point, base: Point, move: Move | None = None, shift: float = 0.0) -> Point:
@@ -45,16 +45,18 @@ class Corrector:
         move = move or Move(np.zeros_like(base.residual), 0.0)
         point = _refuse_collapse(self.balance.at(start, base, move, with_tangent=True))
         if shift:
-            self.balance.assembly.stiffen(shift)
+            assembly = self.balance.assembly
+            assembly.add_to_diagonal(shift * np.abs(assembly.tangent.diagonal()).reshape(-1, 6))
         try:
-            self.inverse = InverseTangent(self.balance, self._solver, point)
+            self.inverse = InverseTangent(self.balance, point)
         except SingularMatrix:
             raise NoEquilibrium("the stiffness matrix is singular") from None
         return point
 
     def _search(self, start: Point, point: Point, move: Move, always: bool) -> tuple[Point, float]:
         """Shorten a correction that overshoots. Yielding causes that; large rotations only seem to."""
-        length = _MAX_SPIN / max(float(np.abs(move.motion[:, 3:]).max()), _MAX_SPIN)
+        spin = 0.0 if self.balance.linear else float(np.abs(move.motion[:, 3:]).max())
+        length = _MAX_SPIN / max(spin, _MAX_SPIN)
         trial = self.balance.at(start, point, move.times(length))
         if not (always or point.yields_since(start)):
             return trial, length

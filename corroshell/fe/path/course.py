@@ -7,6 +7,7 @@ import numpy as np
 
 from corroshell.fe.path.balance import Move, Point
 from corroshell.fe.path.corrector import Corrector, NoEquilibrium
+from corroshell.fe.path.damping import viscosity
 from corroshell.fe.step import Step
 
 _BEND = 0.02  # how far an increment should end from its prediction, beside the load and displacement so far
@@ -33,11 +34,12 @@ class Course:
     def __init__(self, corrector: Corrector, step: Step) -> None:
         self._corrector, self._step = corrector, step
         self._balance = balance = corrector.balance
-        self.can_snap = balance.driven
-        """Under loads alone a jump is a collapse, and must not be passed."""
+        self.can_snap = balance.driven or bool(step.damping or step.damping_share)
+        """Under loads alone a jump is a collapse, and is passed only if the user asks for damping."""
         origin = balance.origin
         corrector.factorise(origin, origin)
         self._elastic = corrector.inverse.rate()
+        balance.viscosity = viscosity(balance, step, self._elastic)
         self._unit = balance.length(self._elastic.motion) or 1.0
         load, slope = balance.load(origin), balance.load_slope(origin, self._elastic)
         pivots = corrector.inverse.negative_pivots
@@ -133,4 +135,4 @@ class Course:
             begin, now = (each.point.place.displacement[node, dof - 1] for each in (self.first, station))
             if (now - value) * (value - begin) >= 0:
                 return True
-        return station.point.factor >= step.end_factor
+        return station.point.factor >= step.end_factor or station.number == step.end_increments

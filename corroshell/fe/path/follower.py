@@ -97,8 +97,11 @@ class _Follower:
                 return new
 
 
-def follow(corrector: Corrector, step: Step, number: int) -> Iterator[Found]:
-    """Yield the converged points of step `number`, each once the next has shown that it hides no peak."""
+def follow(corrector: Corrector, step: Step, number: int, span: tuple[float, float]) -> Iterator[Found]:
+    """Yield the converged points of step `number`, each once the next has shown that it hides no peak.
+
+    `span` is the part of the user's step that this one is, for the message.
+    """
     try:
         path = _Follower(Course(corrector, step), step)
     except NoEquilibrium as failure:
@@ -108,7 +111,8 @@ def follow(corrector: Corrector, step: Step, number: int) -> Iterator[Found]:
         try:
             new = path.next_station()
         except NoEquilibrium as failure:
-            problem = f"step {number} stopped at load factor {path.station.point.factor:.6g}: {failure}"
+            factor = span[0] + (span[1] - span[0]) * path.station.point.factor
+            problem = f"step {number} stopped at load factor {factor:.6g}: {failure}"
             break
         if path.before:
             yield _found(path.station, new)

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from corroshell.arrays import Floats
-from corroshell.fe.linear.solver import BlockSolver
+from corroshell.fe.system import System
 
 
-def solve_with_moments(solver: BlockSolver, moments: Floats, load: Floats) -> Floats:
+def solve_with_moments(solver: System, moments: Floats, load: Floats) -> Floats:
     """Solve (K + S) x = load, where S x = spin x moment / 2. The few numbers S x are found by GMRES."""
     plain = solver.solve(load)
     nodes = np.flatnonzero(moments.any(axis=1))

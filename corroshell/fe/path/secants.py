@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from corroshell.arrays import Floats
-from corroshell.fe.linear.solver import BlockSolver
 from corroshell.fe.path.balance import Balance, Move, Point
 from corroshell.fe.path.moments import solve_with_moments
 
@@ -19,12 +18,12 @@ class _Secant(NamedTuple):
 class InverseTangent:
     """Valid until the solver factorises again."""
 
-    def __init__(self, balance: Balance, solver: BlockSolver, point: Point) -> None:
+    def __init__(self, balance: Balance, point: Point) -> None:
         """Factorise the tangent that has just been assembled at `point`."""
-        self.negative_pivots = solver.factorise(balance.assembly.tangent, balance.ramp.held)
+        self.negative_pivots = balance.system.factorise(point.reduction, point.multipliers)
         self.trust = 1.0
         """Scales the factor's own share of a correction; it is too soft once yielded steel starts to unload."""
-        self._balance, self._solver, self._point = balance, solver, point
+        self._balance, self._solver, self._point = balance, balance.system, point
         self._moments = balance.fixed_moments(point)
         self._secants: list[_Secant] = []
         self._rate: Move | None = None
@@ -32,8 +31,8 @@ class InverseTangent:
     def rate(self) -> Move:
         """The linear response to a unit load factor."""
         if self._rate is None:
-            motion = self._balance.ramp.motion
-            load = self._balance.load_rate(self._point) - self._balance.stiffness_force(motion)
+            motion = self._point.reduction.carry(self._balance.motion)
+            load = self._balance.load_rate(self._point) - self._solver.force(motion)
             self._rate = Move(solve_with_moments(self._solver, self._moments, load) + motion, 1.0)
         return self._rate
 

@@ -1,0 +1,1 @@
+"""Equations, rigid links and couplings, eliminated exactly under finite rotation."""

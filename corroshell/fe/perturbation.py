@@ -1,0 +1,86 @@
+"""Linear responses and buckling modes about a standing state."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from corroshell.arrays import Floats
+from corroshell.fe.constraints.freedom import Freedom
+from corroshell.fe.elements.section import History
+from corroshell.fe.linear.eigen import buckling_modes
+from corroshell.fe.loading import Target, add_load_stiffness, nodal_forces
+from corroshell.fe.path.balance import Standing
+from corroshell.fe.system import System
+
+
+class Perturbed(NamedTuple):
+    motion: Floats
+    history: History
+    reaction: Floats
+    applied: Floats
+    negative_pivots: int = 0
+    eigenvalue: float | None = None
+
+
+class Base:
+    """The state that is perturbed. After small-displacement steps that is the as-built shape."""
+
+    def __init__(self, system: System, standing: Standing, linear: bool) -> None:
+        self._system, self._assembly, self._standing, self._linear = system, system.assembly, standing, linear
+        self._place = self._assembly.at_rest()[0] if linear else standing.place
+        self._still = np.zeros_like(standing.place.displacement)
+
+    def _assemble(self, stressed: bool) -> Floats:
+        """Assemble the elastic tangent, and return the unbalanced forces that the constraints carry."""
+        assembly, (place, history, loads, _) = self._assembly, self._standing
+        if not self._linear:
+            # With no change of strain, no point yields.
+            force = assembly.respond(place, history, with_tangent=True).force
+        elif stressed:
+            force = assembly.stress_stiffness(self._place, history).force
+            preload = assembly.tangent.data.copy()
+            assembly.perturb(self._place, self._still, with_tangent=True)
+            assembly.tangent.data += preload
+        else:
+            return assembly.perturb(self._place, self._still, with_tangent=True).force
+        add_load_stiffness(assembly, loads, self._place.displacement)
+        return nodal_forces(assembly.model, loads, self._place.displacement) - force
+
+    def respond(self, aim: Target, freedom: Freedom) -> Perturbed:
+        system, model, reduction = self._system, self._assembly.model, freedom.at(self._place)
+        system.use(freedom)
+        pivots = system.factorise(reduction, reduction.condense(self._assemble(stressed=False))[1])
+        applied = nodal_forces(model, aim.loads, self._place.displacement)
+        motion = reduction.expand(aim.displacement)
+        for _ in range(2):  # the second pass removes the rounding of a thin shell's factor
+            motion = motion + system.solve(applied - system.force(motion))
+        reaction = reduction.split(applied - system.force(motion)).reaction
+        return Perturbed(motion, self._assembly.perturb(self._place, motion).history, reaction, applied, pivots)
+
+    def _reduced(self, freedom: Freedom, unbalanced: Floats) -> sparse.bsr_array:
+        reduction = freedom.at(self._place)
+        return self._system.reduced(reduction, reduction.condense(unbalanced)[1]).copy()
+
+    def buckle(self, aim: Target, freedom: Freedom, mode_freedom: Freedom, count: int) -> Iterator[Perturbed]:
+        assembly, stress = self._assembly, self.respond(aim, freedom)
+        self._system.use(mode_freedom)
+        stiffness = self._reduced(mode_freedom, self._assemble(stressed=True))
+        force = assembly.stress_stiffness(self._place, stress.history).force
+        add_load_stiffness(assembly, aim.loads, self._place.displacement)
+        softening = self._reduced(mode_freedom, stress.applied + stress.reaction - force)
+        modes = buckling_modes(self._system.solver, stiffness, softening, mode_freedom.bound, count)
+        for value, shape in zip(modes.values, modes.shapes, strict=True):
+            motion = mode_freedom.at(self._place).expand(shape)
+            moved = (
+                motion[:, :3]
+                if np.abs(motion[:, :3]).max() > 1e-9 * assembly.element_size * np.abs(motion[:, 3:]).max()
+                else motion
+            )
+            # The first of equal largest components is positive, so that rounding does not choose the sign.
+            largest = np.abs(moved).max()
+            motion = motion / largest * np.sign(moved.flat[np.argmax(np.abs(moved) > 0.999 * largest)])
+            yield Perturbed(
+                motion, assembly.perturb(self._place, motion).history, self._still, self._still, 0, float(value)
+            )
