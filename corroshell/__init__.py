@@ -9,6 +9,7 @@ from corroshell.version import __version__
 if TYPE_CHECKING:
     from corroshell.cases import Analysis, Case, Corrosion, Imperfection, Tube, read_case
     from corroshell.formats import Result, read_result
+    from corroshell.jobs.inspecting import export
     from corroshell.jobs.running import run
     from corroshell.materials import Steel
 
@@ -24,13 +25,20 @@ __all__ = [
     "Steel",
     "Tube",
     "__version__",
+    "export",
     "read_case",
     "read_result",
     "run",
 ]
 
 # Loaded on first use, so that `corroshell --help` does not wait for numba.
-_HOMES = {"run": "jobs.running", "Steel": "materials", "Result": "formats", "read_result": "formats"}
+_HOMES = {
+    "export": "jobs.inspecting",
+    "run": "jobs.running",
+    "Steel": "materials",
+    "Result": "formats",
+    "read_result": "formats",
+}
 
 if not TYPE_CHECKING:
 

@@ -1,6 +1,7 @@
 """The base of every validated input table, and its error messages."""
 
 import difflib
+import re
 import unicodedata
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, Self
@@ -20,11 +21,11 @@ def _whole_number(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _plain_word(value: Any) -> Any:
+def plain_word(value: Any) -> Any:
     return unicodedata.normalize("NFKC", value).strip().lower() if isinstance(value, str) else value
 
 
-AnyCase = BeforeValidator(_plain_word)
+AnyCase = BeforeValidator(plain_word)
 # Strict, so that `true` or "9" is never taken for a number.
 Number = Annotated[float, Field(strict=True), BeforeValidator(_plain_number)]
 Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole_number)]
@@ -95,6 +96,8 @@ def _describe(error: ValidationError) -> Iterator[str]:
             yield f"{_dotted(*place, cause.key)}: {cause}"
         elif cause is not None:
             yield f"{_dotted(*place)}: {cause}"
+        elif problem["type"] == "member":
+            yield f"member.{problem['msg'].replace(' ', ': ', 1)}"
         elif problem["type"] == "missing":
             yield f"{_dotted(*place)}: missing"
         else:
@@ -106,4 +109,5 @@ _EXPECTED = {"model_type": "should be a table of keys", "tuple_type": "should be
 
 
 def _dotted(*place: str | int) -> str:
-    return ".".join(str(part) for part in place)
+    # Pydantic also names the branch of a union, which means nothing to a user.
+    return ".".join(str(part) for part in place if not re.match(r"<|dict\[|function-", str(part)))

@@ -1,7 +1,9 @@
 """Cases: a member, its steel, its corrosion and how it is loaded. In N, mm and MPa."""
 
-from corroshell.cases.case import Analysis, Case, Imperfection
+from corroshell.cases.case import Analysis, Case
 from corroshell.cases.corrosion import Corrosion, CorrosionZone, ThinSpot
+from corroshell.cases.imperfection import Imperfection
+from corroshell.cases.imported import DeckMember, MeshMember
 from corroshell.cases.reading import read_case, shipped_cases
 from corroshell.cases.tube import Tube
 
@@ -10,7 +12,9 @@ __all__ = [
     "Case",
     "Corrosion",
     "CorrosionZone",
+    "DeckMember",
     "Imperfection",
+    "MeshMember",
     "ThinSpot",
     "Tube",
     "read_case",

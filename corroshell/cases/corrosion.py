@@ -1,10 +1,12 @@
 """The `surface` table of a case."""
 
 import math
-from typing import Annotated, Self
+from collections.abc import Iterator
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
+from corroshell.arrays import Floats
 from corroshell.cases.tube import Tube
 from corroshell.errors import InputError
 from corroshell.schema import KeyProblem, NonNegative, Number, Positive, Table, Whole
@@ -15,13 +17,26 @@ from corroshell.surfaces.survey import Readings
 _MILL_TOLERANCE = 1.25  # a reading this far above the wall is a slip of the pen
 
 
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+def thickness_facts(thickness: Floats) -> dict[str, float]:
+    values = thickness.mean(), thickness.std(), thickness.min()
+    return dict(zip(("mean_thickness", "deviation", "min_thickness"), map(float, values), strict=True))
+
+
 class _Region(Table):
-    """Thickness by `mean_thickness` and `deviation`, or by gauge `readings` and their `alpha`."""
+    """Thickness by `mean_thickness` and `deviation`, or by gauge `readings` and their `alpha`.
+
+    On a deck or mesh, `elements` names the sets that it applies to; by default all.
+    """
 
     mean_thickness: NonNegative | None = None
     deviation: NonNegative | None = None
     readings: Readings | None = None
     alpha: NonNegative | None = None
+    elements: Annotated[tuple[str, ...], BeforeValidator(_listed)] = ()
 
     @model_validator(mode="after")
     def _check_one_source(self) -> Self:
@@ -33,6 +48,10 @@ class _Region(Table):
         if self.alpha is not None and self.readings is None:
             raise KeyProblem("alpha", "needs readings")
         return self
+
+    @property
+    def is_given(self) -> bool:
+        return self.mean_thickness is not None or self.readings is not None
 
     @property
     def survey(self) -> Survey | None:
@@ -79,7 +98,7 @@ class CorrosionZone(_Region):
 
     @model_validator(mode="after")
     def _check_extent(self) -> Self:
-        if self.mean_thickness is None and self.readings is None:
+        if not self.is_given:
             raise KeyProblem("mean_thickness", "missing; a zone needs this and deviation, or readings")
         if self.z and self.z[0] >= self.z[1]:
             raise KeyProblem("z", "should be [from, to], with from below to")
@@ -116,14 +135,31 @@ class Corrosion(_Region):
     spacing: Positive | None = None
     hole_below: NonNegative | None = None
 
+    def statistics_of(self, region: "Corrosion | CorrosionZone", wall: float) -> Statistics:
+        """Of this surface itself, or of a zone that takes its other keys from it."""
+        share = self.outer_share if region.outer_share is None else region.outer_share
+        faces = region.face_correlation
+        if faces is None:
+            faces = self.face_correlation if 0 < share < 1 and region.deviation != 0 else 1.0
+        return region.statistics(wall, region.correlation_length or self.correlation_length, share, faces)
+
+    def survey_facts(self) -> dict[str, Any]:
+        if not (survey := self.survey):
+            return {}
+        names = "mean", "deviation", "alpha", "evaluation_thickness"
+        return {"survey": {"readings": len(survey.readings), **{name: getattr(survey, name) for name in names}}}
+
+    def survey_doubts(self, wall: float) -> Iterator[str]:
+        for survey in filter(None, (region.survey for region in (self, *self.zones))):
+            if above := sum(reading > wall for reading in survey.readings):
+                yield f"{above} readings are above the wall of {wall:g} mm. They count in the mean and the deviation."
+            if len(survey.readings) < 20:
+                yield f"Only {len(survey.readings)} readings: the safety of the evaluation thickness is known for 20."
+
     def _zone(self, zone: CorrosionZone, tube: Tube) -> Zone:
         if zone.z and zone.z[1] > tube.length:
             raise KeyProblem("z", f"reaches beyond the tube's length, {tube.length:g}")
-        share = self.outer_share if zone.outer_share is None else zone.outer_share
-        faces = zone.face_correlation
-        if faces is None:
-            faces = self.face_correlation if 0 < share < 1 and zone.deviation != 0 else 1.0
-        statistics = zone.statistics(tube.wall, zone.correlation_length or self.correlation_length, share, faces)
+        statistics = self.statistics_of(zone, tube.wall)
         arcs = zone.angle and (
             math.radians(zone.angle[0]) * tube.radius,
             math.radians(zone.angle[1]) * tube.radius,
@@ -132,7 +168,7 @@ class Corrosion(_Region):
 
     def regions(self, tube: Tube) -> tuple[Statistics, list[Zone]]:
         """The background and the zones on this tube. Raises `KeyProblem` for what does not fit it."""
-        background = self.statistics(tube.wall, self.correlation_length, self.outer_share, self.face_correlation)
+        background = self.statistics_of(self, tube.wall)
         zones = []
         for number, zone in enumerate(self.zones):
             try:

@@ -54,6 +54,9 @@ def read_case(source: Case | str | Path, changes: Mapping[str, Any] | None = Non
         if not path.is_file():
             path = shipped_case(str(source), "is a folder" if path.is_dir() else "no such file or shipped case")
         keys, place = read_toml(path), f"{source}: "
+        for table, key in ("member", "file"), ("imperfection", "points"):  # named relative to the case
+            if isinstance(keys.get(table), dict) and isinstance(keys[table].get(key), str):
+                keys[table][key] = str(path.parent.absolute() / keys[table][key].replace("\\", "/"))
     for dotted, value in (changes or {}).items():
         _set(keys, dotted, value)
     try:

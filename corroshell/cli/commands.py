@@ -12,6 +12,11 @@ from corroshell.version import __version__
 
 BAD_INPUT, STOPPED_EARLY = 2, 3
 
+Input = Annotated[str, typer.Argument(metavar="INPUT", help="A TOML case, an ABAQUS .inp deck, or a shipped case.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in surface.seed=2.")
+]
+
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 
 
@@ -30,13 +35,10 @@ def _root(
 
 @app.command()
 def run(
-    source: Annotated[str, typer.Argument(metavar="INPUT", help="A TOML case, or the name of a shipped case.")],
+    source: Input,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Results folder. [default: NAME-results]")] = None,
     threads: Annotated[int | None, typer.Option(metavar="N", min=1, help="[default: the cores, up to 8]")] = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in surface.seed=2."),
-    ] = None,
+    settings: Settings = None,
     monitors: Annotated[
         list[str] | None,
         typer.Option("--monitor", metavar="SET:DOF", help="Add a set's displacement and reaction to the curve."),
@@ -51,6 +53,35 @@ def run(
 
     if not run_and_report(source, out, settings or [], monitors or [], threads=threads, overwrite=overwrite):
         raise typer.Exit(STOPPED_EARLY)
+
+
+@app.command()
+def check(source: Input, settings: Settings = None) -> None:
+    """Validate and describe a model without solving it."""
+    from corroshell.cli.running import announce_compilation, read_settings
+    from corroshell.compiled import on_compilation
+    from corroshell.jobs.inspecting import describe
+
+    with on_compilation(announce_compilation):
+        print(*describe(source, read_settings(settings or [])), sep="\n")
+
+
+@app.command()
+def export(
+    source: Input,
+    to: Annotated[Path, typer.Option(metavar="FILE", help="The deck to write.")],
+    calculix: Annotated[bool, typer.Option("--calculix", help="Write CalculiX's dialect.")] = False,
+    settings: Settings = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE if it exists.")] = False,
+) -> None:
+    """Write the corroded model as an ABAQUS deck."""
+    from corroshell.cli.running import announce_compilation, read_settings
+    from corroshell.compiled import on_compilation
+    from corroshell.jobs import inspecting
+
+    with on_compilation(announce_compilation):
+        inspecting.export(source, to, changes=read_settings(settings or []), calculix=calculix, overwrite=overwrite)
+    print(f"Wrote {to}. Its heading says what the format could not carry.")
 
 
 @app.command()

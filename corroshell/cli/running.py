@@ -1,5 +1,6 @@
 """What `corroshell run` shows."""
 
+import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,6 +13,7 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 from corroshell.cases.job import Job
 from corroshell.compiled import cache_folder, on_compilation
 from corroshell.errors import InputError
+from corroshell.fe import Step
 from corroshell.formats import Result
 from corroshell.formats.folder import ResultFolder, vacant_folder
 from corroshell.formats.toml import read_value
@@ -23,14 +25,14 @@ def _note(text: str) -> None:
     print(text, file=sys.stderr, flush=True)
 
 
-def _announce_compilation() -> None:
+def announce_compilation() -> None:
     if cache_folder():
         _note("Compiling the solver for this machine. This happens once, and takes under a minute.")
     else:
         _note("Compiling the solver. Set CORROSHELL_CACHE to a writable folder, or every run will do this.")
 
 
-def _changes(settings: list[str]) -> dict[str, Any]:
+def read_settings(settings: list[str]) -> dict[str, Any]:
     changes = {}
     for setting in settings:
         key, equals, value = setting.partition("=")
@@ -41,28 +43,44 @@ def _changes(settings: list[str]) -> dict[str, Any]:
 
 
 def _introduce(job: Job) -> None:
-    if job.input["title"]:
-        print(job.input["title"])
+    if job.title:
+        print(job.title)
     if survey := job.facts.get("survey"):
         print(
             f"{survey['readings']} readings: mean {survey['mean']:.2f} mm, deviation {survey['deviation']:.2f} mm,"
             f" evaluation thickness {survey['evaluation_thickness']:.2f} mm"
         )
-    surface = job.facts["surface"]
-    print(
-        f"Surface (seed {job.seed}): mean {surface['mean_thickness']:.2f} mm, deviation {surface['deviation']:.2f} mm,"
-        f" thinnest {surface['min_thickness']:.2f} mm; {len(job.model.solid):,} shells",
-        flush=True,
-    )
+    if surface := job.facts.get("surface") or job.facts.get("elements"):
+        print(
+            f"Surface (seed {job.seed}): mean {surface['mean_thickness']:.2f} mm,"
+            f" deviation {surface['deviation']:.2f} mm, thinnest {surface['min_thickness']:.2f} mm"
+        )
+    print(f"{len(job.model.solid):,} shells", flush=True)
+    for note in job.notes:
+        _note(f"Note: {note}")
+
+
+def _latest(result: Result) -> str:
+    curve = result.curve
+    if not len(curve["step"]):
+        return f"mode {len(result.modes)}"
+    if "load" in curve:
+        return f"increment {len(result.load)}: {describe_load(result.load[-1])} at {result.displacement[-1]:.3f} mm"
+    return f"step {curve['step'][-1]}, increment {curve['increment'][-1]}: load factor {curve['load_factor'][-1]:.5g}"
 
 
 def _share_done(job: Job, result: Result) -> float:
     """A rough guess: the step ends at its last load factor, or when the load has fallen far enough."""
-    step, peak = job.steps[-1], result.peak_load or 1.0
-    done = result.curve["load_factor"].max() / step.end_factor
-    if step.end_below_peak and result.passed_peak:
-        done = max(done, 0.5 + 0.5 * (1 - result.load[-1] / peak) / (1 - step.end_below_peak))
-    return min(done, 1.0)
+    if not len(result.curve["step"]):
+        return 0.0
+    number = result.curve["step"][-1]
+    step, done = job.steps[number - 1], 1.0
+    if isinstance(step, Step):
+        done = result.curve["load_factor"][result.curve["step"] == number].max() / step.end_factor
+        done = max(done, result.curve["increment"][-1] / (step.end_increments or math.inf))
+        if step.end_below_peak and result.passed_peak and result.peak_load:
+            done = max(done, 0.5 + 0.5 * (1 - result.load[-1] / result.peak_load) / (1 - step.end_below_peak))
+    return (number - 1 + min(done, 1.0)) / len(job.steps)
 
 
 @contextmanager
@@ -74,8 +92,7 @@ def _progress(job: Job) -> Iterator[Callable[[Result], None]]:
         task = bar.add_task("starting", total=1.0)
 
         def show(result: Result) -> None:
-            count = result.summary["increments"]
-            text = f"increment {count}: {describe_load(result.load[-1])} at {result.displacement[-1]:.3f} mm"
+            text = _latest(result)
             bar.update(task, completed=_share_done(job, result), description=text)
             if bar.disable:
                 _note(text)
@@ -88,6 +105,12 @@ def _conclude(result: Result, folder: Path) -> None:
         _note(f"Warning: {warning}")
     if reason := result.summary["reason"]:
         _note(f"Stopped early: {reason}. The {result.summary['increments']} converged increments are kept.")
+    if result.eigenvalues:
+        print(f"Buckling load factors: {', '.join(f'{value:.6g}' for value in result.eigenvalues)}")
+    if "step_load" in result.curve and len(loads := result.curve["step_load"]):
+        last = result.curve["step"] == result.curve["step"][-1]
+        name = "load factor" if (loads == result.curve["load_factor"])[last].all() else "force on the moving supports"
+        print(f"{'Peak' if result.passed_peak else 'Highest'} {name} in the last step: {loads[last].max():.6g}")
     if result.peak_load is not None:
         name = "Peak load" if result.passed_peak else "Highest load (no peak reached)"
         print(f"{name}: {describe_load(result.peak_load)} at {result.displacement_at_peak:.3f} mm")
@@ -104,8 +127,8 @@ def run_and_report(
     overwrite: bool,
 ) -> bool:
     """Returns whether the analysis finished."""
-    with on_compilation(_announce_compilation):
-        run = Run(source, _changes(settings), monitors, threads)
+    with on_compilation(announce_compilation):
+        run = Run(source, read_settings(settings), monitors, threads)
         if not Path(source).is_file() and Path(f"{source}.toml").is_file():
             _note(f"Note: this is the shipped case. To run your own copy, give {source}.toml.")
         path = out or vacant_folder(Path(source).stem, run.recorder.digest)

@@ -12,7 +12,7 @@ from corroshell.errors import InputError
 from corroshell.formats.atomic import write_text
 from corroshell.formats.hdf5 import write_result
 from corroshell.formats.paraview import write_frame, write_index
-from corroshell.formats.result import Result
+from corroshell.formats.result import Frame, Result
 
 _OWN_FILES = (
     *("summary.json", "curve.csv", "result.pvd", "result.h5", "curve.png", "deformed.png"),
@@ -65,9 +65,9 @@ class ResultFolder:
         self._frames: list[str] = []
         self._state_due = 0.0
 
-    def add_frame(self, result: Result) -> None:
+    def add_frame(self, result: Result, frame: Frame) -> None:
         name = f"frames/frame-{len(self._frames) + 1:04d}.vtu"
-        write_frame(self.path / name, result.nodes, result.elements, result.last)
+        write_frame(self.path / name, result.nodes, result.elements, frame)
         self._frames.append(name)
 
     def update(self, result: Result) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import h5py
+import numpy as np
 
 from corroshell.errors import InputError
 from corroshell.formats.atomic import replacing
@@ -27,6 +28,8 @@ def write_result(path: Path, result: Result) -> None:
             for key, values in getattr(result, name).items():
                 # A slash in a set's name would open a subgroup.
                 group[key.replace("%", "%25").replace("/", "%2F")] = values
+        if len(result.modes):
+            file["modes"] = result.modes
         if surface := result.surface:
             file["surface/top_loss"], file["surface/bottom_loss"] = surface.top_loss, surface.bottom_loss
             grid = surface.grid
@@ -59,6 +62,7 @@ def read_result(path: str | Path) -> Result:
                 nodes=file["mesh/nodes"][()],
                 elements=file["mesh/elements"][()],
                 surface=_surface(file["surface"]) if "surface" in file else None,
+                modes=file["modes"][()] if "modes" in file else np.zeros((0, *file["mesh/nodes"].shape)),
                 **groups,
             )
     except (OSError, KeyError) as error:

@@ -13,20 +13,26 @@ from corroshell.formats.result import NODE_FIELDS, Frame
 
 def write_frame(path: Path, nodes: Floats, elements: Indices, frame: Frame) -> None:
     """The undeformed mesh without its holes, and the fields in single precision."""
-    solid = frame["thickness"] > 0
+    solid, triangle = frame["thickness"] > 0, elements[:, 2] == elements[:, 3]
+    kinds = ("quad", 4, solid & ~triangle), ("triangle", 3, solid & triangle)
+    blocks = [(kind, count, chosen) for kind, count, chosen in kinds if chosen.any()]
     single = {name: values.astype(np.float32) for name, values in frame.items()}
     mesh = meshio.Mesh(
         nodes,
-        [("quad", elements[solid].astype(np.int32))],
+        [(kind, elements[chosen, :count].astype(np.int32)) for kind, count, chosen in blocks],
         point_data={name: values for name, values in single.items() if name in NODE_FIELDS},
-        cell_data={name: [values[solid]] for name, values in single.items() if name not in NODE_FIELDS},
+        cell_data={
+            name: [values[chosen] for *_, chosen in blocks]
+            for name, values in single.items()
+            if name not in NODE_FIELDS
+        },
     )
     with replacing(path) as draft:
         meshio.vtu.write(draft, mesh)
 
 
 def write_index(path: Path, frames: Sequence[str]) -> None:
-    """Time is the row of curve.csv, from 1, because neither load nor displacement need be monotone."""
+    """Time counts the frames from 1, because neither load nor displacement need be monotone."""
     entries = [f'    <DataSet timestep="{time}" part="0" file="{name}"/>' for time, name in enumerate(frames, 1)]
     lines = ['<?xml version="1.0"?>', '<VTKFile type="Collection" version="0.1">', "  <Collection>", *entries]
     write_text(path, "\n".join([*lines, "  </Collection>", "</VTKFile>", ""]))

@@ -18,7 +18,7 @@ class Result:
     summary: dict[str, Any]
     """As in summary.json."""
     input: dict[str, Any] = field(repr=False)
-    """The case with every default written out."""
+    """The case with every default written out; for a deck, its name and digest."""
     curve: dict[str, Floats] = field(repr=False)
     """The columns of curve.csv."""
     nodes: Floats = field(repr=False)
@@ -29,6 +29,8 @@ class Result:
     last: Frame = field(repr=False)
     restart: dict[str, Floats] = field(repr=False)
     """The solver's state at the last increment."""
+    modes: Floats = field(repr=False)
+    """(modes, nodes, 3): the displacements of the buckling modes, in the order of `eigenvalues`."""
 
     @property
     def status(self) -> str:
@@ -47,6 +49,10 @@ class Result:
     @property
     def passed_peak(self) -> bool | None:
         return self.summary["passed_peak"]
+
+    @property
+    def eigenvalues(self) -> list[float] | None:
+        return self.summary["eigenvalues"]
 
     @property
     def warnings(self) -> list[str]:

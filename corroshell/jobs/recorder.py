@@ -1,4 +1,4 @@
-"""Collect converged increments into a result, and say where it should not be trusted."""
+"""Collect converged increments into a result."""
 
 import hashlib
 import json
@@ -7,14 +7,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from corroshell.cases.job import Job
-from corroshell.fe import Increment
+from corroshell.arrays import Floats
+from corroshell.cases.job import Gauge, Job, gauge
+from corroshell.fe import Increment, Step
 from corroshell.formats.result import FORMAT_VERSION, Frame, Result
-from corroshell.jobs.monitors import Monitor, monitor
+from corroshell.jobs.doubts import Event, doubts
 from corroshell.version import __version__
 
 _PEAK_DROP = 1e-3  # a smaller fall could be the solver's tolerance
-_HOURGLASS_LIMIT = 0.05
 
 
 def _frame(job: Job, increment: Increment) -> Frame:
@@ -34,84 +34,123 @@ def _frame(job: Job, increment: Increment) -> Frame:
     }
 
 
+def _read(at: Gauge, frame: Frame, forces: Floats) -> tuple[float, float]:
+    """The mean displacement and the total force."""
+    moved = frame["displacement" if at.dof <= 3 else "rotation"][at.nodes, (at.dof - 1) % 3]
+    return float(moved.mean()), float(forces[at.nodes, at.dof - 1].sum())
+
+
+def _digest(job: Job) -> str:
+    """Of the input, and of the model too, since a case may name files that change."""
+    digest = hashlib.sha256(json.dumps(job.input, sort_keys=True).encode())
+    if job.surface is None:
+        digest.update(job.model.nodes.astype(np.float32).tobytes() + job.model.thickness.astype(np.float32).tobytes())
+    return digest.hexdigest()[:16]
+
+
 class Recorder:
     def __init__(self, job: Job, monitors: Sequence[str], started: float) -> None:
         """`started` is by `time.perf_counter`."""
-        self.job, self._started = job, started
-        self.digest = hashlib.sha256(json.dumps(job.input, sort_keys=True).encode()).hexdigest()[:16]
-        self._monitors = [
-            Monitor(("displacement", "load"), *job.drive),
-            *(monitor(job, text) for text in monitors),
-        ]
-        headings = [heading for each in self._monitors for heading in each.headings]
-        names = "step", "increment", "load_factor", *headings, "negative_pivots"
-        self._curve: dict[str, list[float]] = {name: [] for name in names}
+        self.job, self._started, self.digest = job, started, _digest(job)
+        gauges = [gauge(job.model, job.nodes, text, "monitor") for text in monitors]
+        self._monitors = {(f"U{each.dof}@{each.name}", f"RF{each.dof}@{each.name}"): each for each in gauges}
+        own = ("displacement", "load") if job.drive else ()
+        extra = ("negative_pivots",) if job.drive else ("negative_pivots", "max_displacement", "step_load")
+        self._columns = (
+            "step",
+            "increment",
+            "load_factor",
+            *own,
+            *(name for pair in self._monitors for name in pair),
+            *extra,
+        )
+        # The peak that matters is that of the last general step.
+        general = [number for number, step in enumerate(job.steps, start=1) if isinstance(step, Step)]
+        self._main_step = general[-1] if general else len(job.steps)
+        self._sign = job.drive.sign if job.drive else 0.0
+        self._rows: list[dict[str, float]] = []
+        self._events: list[Event] = []
+        self._modes: list[tuple[float, Floats]] = []
         self._latest: Increment | None = None
+        self._standing: Increment | None = None
         self._last: Frame = {}
-        self._peak: Frame = {}
-        self._peak_row: int | None = None
-        self._unstable_row: int | None = None
-        self._snaps: list[float] = []
-        self._hourglass_share = 0.0
+        self._peak: tuple[int | None, Frame] = None, {}
 
-    def add(self, increment: Increment) -> None:
-        frame, number = _frame(self.job, increment), len(self._curve["step"])
+    def _row(self, increment: Increment, frame: Frame) -> dict[str, float]:
         row = {"step": increment.step, "increment": increment.number, "load_factor": increment.load_factor}
-        row["negative_pivots"] = increment.negative_pivots
-        for each in self._monitors:
-            row |= each.read(frame)
-        for name, value in row.items():
-            self._curve[name].append(value)
-        self._latest, self._last = increment, frame
-        if self._peak_row is None or row["load"] > self._curve["load"][self._peak_row]:
-            self._peak_row, self._peak = number, frame
-        if increment.unstable and self._unstable_row is None:
-            self._unstable_row = number
-        if increment.snapped:
-            self._snaps.append(row["displacement"])
-        self._hourglass_share = max(self._hourglass_share, increment.hourglass_share)
+        row |= {"negative_pivots": increment.negative_pivots, "step_load": increment.load}
+        row["max_displacement"] = float(np.linalg.norm(increment.displacement, axis=1).max())
+        if self.job.drive:
+            row["displacement"], row["load"] = _read(self.job.drive, frame, increment.reaction + increment.applied)
+            if not self._sign and increment.step == self._main_step:
+                # Positive is the way in which that step first changes the load.
+                self._sign = float(np.sign(row["load"] - (self._rows[-1]["load"] if self._rows else 0.0)))
+        for headings, at in self._monitors.items():
+            row |= zip(headings, _read(at, frame, increment.reaction), strict=True)
+        return row
+
+    def _column(self, name: str) -> Floats:
+        values = np.array([row[name] for row in self._rows])
+        return values * (self._sign or 1.0) if name in ("displacement", "load") else values
+
+    def _loads(self) -> Floats:
+        """What the peak is sought in; minus infinity outside the main step."""
+        loads = self._column("load" if self.job.drive else "step_load")
+        return np.where(self._column("step") == self._main_step, loads, -np.inf)
+
+    def add(self, increment: Increment) -> Frame:
+        frame, self._latest = _frame(self.job, increment), increment
+        if increment.eigenvalue is not None:
+            self._modes.append((increment.eigenvalue, increment.displacement))
+            self._last = self._last if self._rows else frame
+            return frame
+        row = self._row(increment, frame)
+        where = f"load factor {increment.load_factor:.4g} of step {increment.step}"
+        if self.job.drive:
+            where = f"a displacement of {abs(row['displacement']):.4g} mm (load {abs(row['load']):.4g} N)"
+        self._rows.append(row)
+        self._events.append(
+            Event(where, increment.unstable, increment.snapped, increment.hourglass_share, increment.damping_share)
+        )
+        self._last = frame
+        self._standing = increment if isinstance(self.job.steps[increment.step - 1], Step) else self._standing
+        if (loads := self._loads())[-1] >= loads.max():
+            self._peak = len(loads) - 1, frame
+        return frame
 
     def _passed_peak(self) -> bool:
-        load = self._curve["load"]
-        return self._peak_row is not None and min(load[self._peak_row :]) < (1 - _PEAK_DROP) * load[self._peak_row]
+        row, loads = self._peak[0], self._loads()
+        return row is not None and bool(
+            (np.isfinite(loads) & (loads < loads[row] - _PEAK_DROP * abs(loads[row])))[row:].any()
+        )
 
-    def _doubts(self, status: str) -> Iterator[str]:
+    def _warnings(self, status: str) -> Iterator[str]:
         yield from self.job.warnings
-        if status != "running" and not self._passed_peak():
-            advice = " Raise analysis.shortening." if status == "finished" else ""
+        if self.job.drive and status != "running" and not self._passed_peak() and (self._rows or not self._modes):
+            advice = " Raise analysis.shortening." if status == "finished" and self.job.surface else ""
             yield f"No peak was reached: peak_load is only the highest load so far.{advice}"
-        if self._unstable_row is not None and self._peak_row is not None:
-            where = (
-                f"A bifurcation was passed at a displacement of {self._curve['displacement'][self._unstable_row]:.4g}"
-            )
-            if self._unstable_row <= self._peak_row + 1:
-                load = self._curve["load"][self._unstable_row]
-                yield f"{where} (load {load:.4g} N): the peak may be too high. Add or enlarge the imperfection."
-            else:
-                yield f"{where}, after the peak: the peak stands, but the real load may fall faster."
-        if self._snaps:
-            places = ", ".join(f"{displacement:.4g}" for displacement in self._snaps)
-            yield f"The member snapped at a displacement of {places}: the curve jumps there, with no path between."
-        if self._hourglass_share > _HOURGLASS_LIMIT:
-            yield f"Hourglass modes took up to {self._hourglass_share:.0%} of the internal work. Refine the mesh."
+        yield from doubts(self._events, self._peak[0] if self._passed_peak() else None)
 
     def result(self, status: str, reason: str | None = None) -> Result:
         """`reason` is why the analysis stopped early."""
-        job, latest, row = self.job, self._latest, self._peak_row
+        job, latest, standing = self.job, self._latest, self._standing
+        curve, row = {name: self._column(name) for name in self._columns}, self._peak[0] if job.drive else None
         summary = {
             "format_version": FORMAT_VERSION,
             "status": status,
             "reason": reason,
-            "peak_load": None if row is None else self._curve["load"][row],
-            "displacement_at_peak": None if row is None else self._curve["displacement"][row],
-            "passed_peak": self._passed_peak(),
-            "eigenvalues": None,
-            "increments": len(self._curve["step"]),
+            "peak_load": None if row is None else float(curve["load"][row]),
+            "displacement_at_peak": None if row is None else float(curve["displacement"][row]),
+            "passed_peak": self._passed_peak() if job.drive or standing else None,
+            "eigenvalues": [value for value, _ in self._modes] or None,
+            "increments": len(self._rows),
             "iterations": latest.iterations if latest else 0,
             "factorizations": latest.factorizations if latest else 0,
             "seconds": round(time.perf_counter() - self._started, 3),
-            "hourglass_share": self._hourglass_share,
-            "warnings": list(self._doubts(status)),
+            "hourglass_share": max((event.hourglass_share for event in self._events), default=0.0),
+            "damping_share": max((event.damping_share for event in self._events), default=0.0),
+            "warnings": list(self._warnings(status)),
+            "notes": job.notes,
             **job.facts,
             "seed": job.seed,
             "package_version": __version__,
@@ -120,11 +159,12 @@ class Recorder:
         return Result(
             summary=summary,
             input=job.input,
-            curve={name: np.array(values) for name, values in self._curve.items()},
+            curve=curve,
             nodes=job.model.nodes,
             elements=job.model.elements,
             surface=job.surface,
-            peak=self._peak,
+            peak=self._peak[1],
             last=self._last,
-            restart=latest.place._asdict() | latest.history._asdict() if latest else {},
+            restart=standing.place._asdict() | standing.history._asdict() if standing else {},
+            modes=np.array([shape for _, shape in self._modes]).reshape(-1, *job.model.nodes.shape),
         )

@@ -2,20 +2,30 @@
 
 import time
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
 from corroshell import fe
-from corroshell.cases import Case, read_case
-from corroshell.cases.building import build
+from corroshell.cases import Case
+from corroshell.cases.building import Modes
+from corroshell.cases.inputs import read_job
+from corroshell.cases.job import Job
 from corroshell.errors import AnalysisStopped, AnalysisWarning, InputError
 from corroshell.formats import Result
 from corroshell.formats.folder import ResultFolder
 from corroshell.jobs.recorder import Recorder
 
 INTERRUPTED = "interrupted by the user"
+
+
+def start(job: Job, source: Case | str | Path, threads: int | None) -> Generator[fe.Increment, None, None]:
+    """Make the solver's own checks, and return its increments, which are not yet computed."""
+    try:
+        return fe.solve(job.model, job.steps, threads)
+    except InputError as error:
+        raise error if isinstance(source, Case) else InputError(f"{source}: {error}") from None
 
 
 class Run:
@@ -29,11 +39,9 @@ class Run:
         threads: int | None,
     ) -> None:
         started = time.perf_counter()
-        if not isinstance(source, Case) and Path(source).suffix.lower() == ".inp":
-            raise InputError(f"{source}: this version reads TOML cases, not ABAQUS decks")
-        self.job = build(read_case(source, changes))
+        self.job = read_job(source, changes, Modes(threads=threads))
         self.recorder = Recorder(self.job, monitors, started)
-        self._increments = fe.solve(self.job.model, self.job.steps, threads)
+        self._increments = start(self.job, source, threads)
 
     def complete(self, folder: ResultFolder | None, listen: Callable[[Result], None] = lambda _: None) -> Result:
         """Solve to the end. `listen` hears of each increment."""
@@ -50,7 +58,7 @@ class Run:
         result = self.recorder.result("stopped" if reason else "finished", reason)
         if folder:
             folder.update(result)
-            if result.peak and (problem := _draw(result, folder.path)):
+            if result.last and (problem := _draw(result, folder.path)):
                 result.warnings.append(problem)
                 folder.update(result)
         return result
@@ -59,10 +67,10 @@ class Run:
         if folder:
             folder.update(self.recorder.result("running"))
         for increment in self._increments:
-            self.recorder.add(increment)
+            frame = self.recorder.add(increment)
             result = self.recorder.result("running")
             if folder:
-                folder.add_frame(result)
+                folder.add_frame(result, frame)
                 folder.update(result)
             listen(result)
 
@@ -88,7 +96,7 @@ def run(
     threads: int | None = None,
     overwrite: bool = False,
 ) -> Result:
-    """Analyse a `Case`, a TOML file or a shipped case, and write the results to the folder `out` if one is given.
+    """Analyse a `Case`, a TOML file, a shipped case or an ABAQUS deck. Files are written only if `out` is given.
 
     `changes` overrides dotted keys, such as `{"surface.seed": 2}`; `monitors` are like `"BASE:3"`. Bad input
     raises `InputError`. An analysis that cannot go on returns what converged, with the status `stopped`.

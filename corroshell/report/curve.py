@@ -1,26 +1,59 @@
-"""curve.png: the load path."""
+"""curve.png: the load path, or the eigenvalues of a run that has none."""
 
 from pathlib import Path
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from corroshell.formats import Result
 from corroshell.report.style import picture
 from corroshell.report.units import describe_load, load_unit
 
+_BLUE, _RED = "#1f4e79", "#c0392b"
 
-def draw_curve(result: Result, path: Path) -> None:
+
+def _case_path(axes: Axes, result: Result) -> None:
     peak, at = result.peak_load or 0.0, result.displacement_at_peak or 0.0
     size, unit = load_unit(peak)
+    x, y = np.r_[0, result.displacement], np.r_[0, result.load] / size
+    axes.plot(x, y, "-o", color=_BLUE, linewidth=1.2, markersize=2.2, label="Converged increments")
+    name = "Peak" if result.passed_peak else "Highest load (no peak reached)"
+    label = f"{name}: {describe_load(peak)} at {at:.3g} mm"
+    axes.plot(at, peak / size, "o", color=_RED, fillstyle="none", markersize=7, label=label)
+    across, up = ("Shortening", "Axial load") if result.surface else ("Displacement", "Load")
+    axes.set(xlabel=f"{across} (mm)", ylabel=f"{up} ({unit})")
+    axes.legend(loc="lower right", frameon=False)
+
+
+def _deck_path(axes: Axes, result: Result) -> None:
+    """Against the first monitor if there is one. A deck's units are not known."""
+    curve = result.curve
+    across = next((name for name in curve if "@" in name), "max_displacement")
+    for step in np.unique(curve["step"]):
+        rows = np.flatnonzero(curve["step"] == step)
+        x, y = curve[across][rows], curve["step_load"][rows]
+        x, y = (np.r_[0, x], np.r_[0, y]) if rows[0] == 0 else (x, y)
+        axes.plot(x, y, "-o", linewidth=1.2, markersize=2.2, label=f"Step {step}")
+    axes.xaxis.set_inverted(bool(curve[across].sum() < 0))
+    driven = not np.array_equal(curve["step_load"], curve["load_factor"])
+    axes.set_xlabel(across.replace("max_displacement", "Largest displacement"), parse_math=False)
+    axes.set_ylabel("Force on the moving supports" if driven else "Load factor")
+    axes.legend(frameon=False)
+
+
+def draw_curve(result: Result, path: Path) -> None:
     with picture(path, (4.6, 3.3)) as figure:
-        axes = figure.add_axes((0.125, 0.135, 0.85, 0.835))
-        x, y = np.r_[0, result.displacement], np.r_[0, result.load] / size
-        axes.plot(x, y, "-o", color="#1f4e79", linewidth=1.2, markersize=2.2, label="Converged increments")
-        name = "Peak" if result.passed_peak else "Highest load (no peak reached)"
-        label = f"{name}: {describe_load(peak)} at {at:.3g} mm"
-        axes.plot(at, peak / size, "o", color="#c0392b", fillstyle="none", markersize=7, label=label)
-        axes.set(xlabel="Shortening (mm)", ylabel=f"Axial load ({unit})")
-        axes.set(xlim=(min(x), 1.04 * max(x)), ylim=(min(y), 1.1 * max(y)))
+        figure.set_layout_engine("constrained")
+        axes = figure.add_subplot()
+        axes.margins(0.04, 0.1)
+        if len(result.curve["step"]):
+            (_case_path if "load" in result.curve else _deck_path)(axes, result)
+            for line in axes.lines:
+                line.sticky_edges.x.append(0)
+                line.sticky_edges.y.append(0)
+        else:
+            axes.bar(1 + np.arange(len(result.modes)), result.eigenvalues or [], color=_BLUE, zorder=2)
+            axes.set(xlabel="Mode", ylabel="Buckling load factor")
+            axes.locator_params("x", integer=True)
         axes.tick_params(top=True, right=True)
         axes.grid(color="0.9", linewidth=0.5)
-        axes.legend(loc="lower right", frameon=False)

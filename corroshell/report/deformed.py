@@ -45,7 +45,9 @@ def _buckle(result: Result, frame: Frame) -> Floats:
 def _view(result: Result) -> Floats:
     """Rows right, up and towards the eye: from a little above and beside the deepest buckle, with z upright."""
     normal = _normals(result.nodes[result.elements])[np.abs(_buckle(result, result.last)).argmax()]
-    azimuth, elevation = math.atan2(normal[1], normal[0]) + math.radians(35), math.radians(15)
+    lying = abs(normal[2]) > 0.8
+    azimuth = math.radians(-60) if lying else math.atan2(normal[1], normal[0]) + math.radians(35)
+    elevation = math.radians(35 if lying else 15)
     right = np.array([-math.sin(azimuth), math.cos(azimuth), 0.0])
     eye = np.array([*(math.cos(elevation) * np.array([right[1], -right[0]])), math.sin(elevation)])
     return np.array([right, np.cross(eye, right), eye])
@@ -60,13 +62,43 @@ def _magnification(result: Result, frame: Frame) -> float:
     return max(step * decade for step in (1, 2, 3, 5) if step * decade <= wanted)
 
 
-def _deformed(result: Result, frame: Frame, name: str, load: float) -> _Panel:
+def _deformed(result: Result, frame: Frame, name: str, unit: str) -> _Panel:
     scale = _magnification(result, frame)
-    title = f"{name}, {describe_load(load)}\ndisplacements \N{MULTIPLICATION SIGN}{scale:g}"
+    title = f"{name}\ndisplacements \N{MULTIPLICATION SIGN}{scale:g}"
     nodes = result.nodes + scale * frame["displacement"]
     if frame["plastic_strain"].any():
         return _Panel(title, nodes, 100 * frame["plastic_strain"], "Equivalent plastic strain (%)", _HEAT, 0.5)
-    return _Panel(title, nodes, _buckle(result, frame), "Normal displacement (mm)", matplotlib.colormaps["coolwarm"])
+    return _Panel(title, nodes, _buckle(result, frame), f"Normal displacement{unit}", matplotlib.colormaps["coolwarm"])
+
+
+def _mode(result: Result, number: int, value: float) -> _Panel:
+    shape = result.modes[number]
+    nodes, values = (
+        result.nodes + 0.05 * np.ptp(result.nodes, axis=0).max() * shape,
+        _buckle(result, result.last | {"displacement": shape}),
+    )
+    return _Panel(
+        f"Mode {number + 1}\nload factor {value:.5g}",
+        nodes,
+        values,
+        "Normal displacement",
+        matplotlib.colormaps["coolwarm"],
+    )
+
+
+def _panels(result: Result) -> list[_Panel]:
+    if result.eigenvalues and not result.passed_peak:
+        return [_mode(result, number, value) for number, value in enumerate(result.eigenvalues[:3])]
+    unit, names = "", ["At the peak" if result.passed_peak else "At the highest load", "At the end"]
+    if result.peak_load is not None:
+        unit, names = (
+            " (mm)",
+            [f"{n}, {describe_load(x)}" for n, x in zip(names, (result.peak_load, result.load[-1]), strict=True)],
+        )
+    thickness = result.last["thickness"]
+    panels = [_Panel("Before loading\n", result.nodes, thickness, f"Thickness{unit}", matplotlib.colormaps["viridis"])]
+    frames = [result.peak, result.last] if result.passed_peak else [result.peak]
+    return panels + [_deformed(result, frame, name, unit) for frame, name in zip(frames, names, strict=False)]
 
 
 def _paint(axes: Axes, corners: Floats, values: Floats, colours: ScalarMappable) -> None:
@@ -83,29 +115,25 @@ def _paint(axes: Axes, corners: Floats, values: Floats, colours: ScalarMappable)
 
 
 def draw_deformed(result: Result, path: Path) -> None:
-    highest = "At the peak" if result.passed_peak else "At the highest load"
-    panels = [
-        _Panel(
-            "Before loading\n",
-            result.nodes,
-            result.peak["thickness"],
-            "Remaining thickness (mm)",
-            matplotlib.colormaps["viridis"],
-        ),
-        _deformed(result, result.peak, highest, result.peak_load or 0.0),
-    ]
-    if result.passed_peak:
-        panels.append(_deformed(result, result.last, "At the end", result.load[-1]))
-    view, solid, width = _view(result), result.peak["thickness"] > 0, 1 / len(panels)
+    panels = _panels(result)
+    view, solid, width = _view(result), result.last["thickness"] > 0, 1 / len(panels)
     seen = np.concatenate([panel.nodes for panel in panels]) @ view.T
     margin = 0.02 * np.ptp(seen, axis=0).max()
     low, high = seen.min(axis=0) - margin, seen.max(axis=0) + margin
-    with picture(path, (2.3 * len(panels), 5.2)) as figure:
+    wide = 7 / len(panels) if high[0] - low[0] > 0.7 * (high[1] - low[1]) else 2.3
+    height = 1.05 + min(4.15, wide * (high[1] - low[1]) / (high[0] - low[0]))
+    with picture(path, (wide * len(panels), height)) as figure:
         for number, panel in enumerate(panels):
-            values = panel.values[solid].round(9)
+            values = panel.values[solid].astype(np.float32).astype(float)
             colours = ScalarMappable(PowerNorm(panel.gamma, values.min(), values.max()), panel.colours)
-            bar = figure.add_axes(((number + 0.12) * width, 0.085, 0.76 * width, 0.02))
+            bar = figure.add_axes(((number + 0.12) * width, 0.44 / height, 0.76 * width, 0.1 / height))
             figure.colorbar(colours, bar, orientation="horizontal", label=panel.label, ticks=MaxNLocator(4))
-            axes = figure.add_axes((number * width, 0.12, width, 0.8), xlim=(low[0], high[0]), ylim=(low[1], high[1]))
+            axes = figure.add_axes(
+                (number * width, 0.62 / height, width, 1 - 1.05 / height),
+                xlim=(low[0], high[0]),
+                ylim=(low[1], high[1]),
+            )
             _paint(axes, (panel.nodes @ view.T)[result.elements[solid]], values, colours)
-            figure.text((number + 0.5) * width, 0.985, f"({'abc'[number]}) {panel.title}", ha="center", va="top")
+            figure.text(
+                (number + 0.5) * width, 1 - 0.08 / height, f"({'abc'[number]}) {panel.title}", ha="center", va="top"
+            )

@@ -14,6 +14,7 @@ from corroshell.schema import KeyProblem
 from corroshell.surfaces.autocorrelation import AT_CORRELATION_LENGTH, Noise
 from corroshell.surfaces.grid import Grid
 from corroshell.surfaces.marginal import Marginal
+from corroshell.surfaces.scattered import ScatteredNoise, sample_points
 from corroshell.surfaces.statistics import Statistics
 from corroshell.surfaces.surface import Surface
 
@@ -55,7 +56,9 @@ def _share_variance(wall: float, statistics: Statistics) -> float:
     return middle
 
 
-def _faces(wall: float, statistics: Statistics, noise: Callable[[int], Noise]) -> tuple[Floats | float, ...]:
+def _faces(
+    wall: float, statistics: Statistics, noise: Callable[[int], Noise | ScatteredNoise]
+) -> tuple[Floats | float, ...]:
     """Top and bottom loss. The total is drawn first and then shared, so the thickness keeps its law."""
     mean, variance, lengths = (
         wall - statistics.mean_thickness,
@@ -143,3 +146,19 @@ def waviness(size: tuple[float, float], lengths: tuple[float, float], seed: int,
     grid = _grid(size, np.array(lengths), periodic, None)
     field = Noise(grid, lengths, seed, _IMPERFECTION).field(lengths)
     return grid, field / np.abs(field).max()
+
+
+def scattered_losses(wall: float, corners: Floats, statistics: Statistics, seed: int) -> tuple[Floats, Floats, float]:
+    """Top and bottom loss of elements anywhere in space, and the share of the deviation that averaging keeps."""
+    points, weights = sample_points(corners, statistics.correlation_length[0] / 4)
+    top, bottom = (
+        loss + 0 * weights for loss in _faces(wall, statistics, functools.partial(ScatteredNoise, points, seed))
+    )
+    means = np.sum(top * weights, axis=1), np.sum(bottom * weights, axis=1)
+    return *means, float(np.std(means[0] + means[1]) / np.std(top + bottom)) if statistics.deviation else 1.0
+
+
+def scattered_waviness(points: Floats, length: float, seed: int) -> Floats:
+    """Like `waviness`, at points anywhere in space."""
+    field = ScatteredNoise(points, seed, _IMPERFECTION).field((length, length))
+    return field / np.abs(field).max()

@@ -80,7 +80,7 @@ def test_foil_and_what_it_cuts_loose_become_holes():
         ({"member.length": 1.2}, "member.length: .*sizes are in mm"),
         ({"member.length": float("inf")}, "member.length: should be a finite number"),
         ({"member.elements_around": 80.5}, "member.elements_around: should be a valid integer"),
-        ({"member.type": "girder"}, "member.type: should be 'tube'"),
+        ({"member.type": "girder"}, "member.type: should be tube, deck or mesh"),
         ({"member": 3}, "member: should be a table"),
         ({"member.wall.inner": 3}, "member.wall.inner: the case has no place"),
         ({"steel.youngs_modulus": 204.7}, "steel.youngs_modulus: is not above the yield stress"),

@@ -1,0 +1,1 @@
+"""ABAQUS input decks. Whatever would change the result is either carried out or refused."""

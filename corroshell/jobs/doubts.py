@@ -1,0 +1,34 @@
+"""What the increments of a run show that should make its user careful."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+_HOURGLASS_LIMIT = 0.05
+_DAMPING_LIMIT = 0.05
+
+
+class Event(NamedTuple):
+    """One converged increment, as far as trust in it goes."""
+
+    where: str
+    unstable: bool
+    snapped: bool
+    hourglass_share: float
+    damping_share: float
+
+
+def doubts(events: list[Event], peak_row: int | None) -> Iterator[str]:
+    """`peak_row` is that of the highest load, if the load fell afterwards."""
+    row = next((number for number, event in enumerate(events) if event.unstable), None)
+    if row is not None:
+        passed = f"A bifurcation was passed at {events[row].where}"
+        if peak_row is None or row <= peak_row + 1:
+            yield f"{passed}: the peak may be too high. Add or enlarge the imperfection."
+        else:
+            yield f"{passed}, after the peak: the peak stands, but the real load may fall faster."
+    if snaps := [event.where for event in events if event.snapped]:
+        yield f"The member snapped at {'; '.join(snaps)}: the curve jumps there, with no path between."
+    if (share := max((event.hourglass_share for event in events), default=0)) > _HOURGLASS_LIMIT:
+        yield f"Hourglass modes took up to {share:.0%} of the internal work. Refine the mesh."
+    if (share := max((event.damping_share for event in events), default=0)) > _DAMPING_LIMIT:
+        yield f"Stabilisation took up to {share:.0%} of the internal work. Unless in a snap, lower the damping."

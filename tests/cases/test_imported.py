@@ -1,0 +1,159 @@
+"""Corrosion and imperfections on the user's own mesh or deck, and export."""
+
+import shutil
+import subprocess
+
+import meshio
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import corroshell
+from benchmarks.meshes import patch
+from benchmarks.speed import calculix_peak
+from corroshell import InputError, read_case
+from corroshell.cases.building import build
+from corroshell.jobs.inspecting import describe
+from corroshell.surfaces import Statistics
+from corroshell.surfaces.generator import scattered_losses
+
+# An angle 60 x 60 x 300, of which one leg is meshed with triangles.
+ANGLE = patch(lambda s, t: (np.interp(s, [0, 0.5], [60, 0]), np.interp(s, [0.5, 1], [0, 60]), 300 * t), 12, 24)
+CASE = """
+[member]
+type = "mesh"
+file = "angle.msh"
+thickness = { one = 4.0, other = 5.0 }
+load_at = "top:3"
+supports = [{ nodes = "base" }, { nodes = "top" }, { nodes = "top", dofs = [3], displacement = -3.0 }]
+[steel]
+youngs_modulus = 2e5
+yield_stress = 300
+tangent_modulus = 1000
+[surface]
+elements = "one"
+mean_thickness = 3.0
+deviation = 0.4
+correlation_length = 40
+"""
+
+
+@pytest.fixture
+def angle(tmp_path):
+    quads, split = ANGLE.elements[:144], ANGLE.elements[144:]
+    rims = [np.column_stack([ANGLE.at[:-1, end], ANGLE.at[1:, end]]) for end in (0, -1)]
+    cells = [("line", np.vstack(rims)), ("quad", quads), ("triangle", np.vstack([split[:, :3], split[:, [0, 2, 3]]]))]
+    tags = [np.repeat([1, 2], 12), np.full(144, 1), np.full(288, 2)]
+    names = {"base": [1, 1], "top": [2, 1], "one": [1, 2], "other": [2, 2]}
+    mesh = meshio.Mesh(
+        ANGLE.nodes, cells, cell_data={"gmsh:physical": tags, "gmsh:geometrical": tags}, field_data=names
+    )
+    meshio.write(tmp_path / "angle.msh", mesh, "gmsh22", binary=False)
+    (tmp_path / "angle.toml").write_text(CASE)
+    return tmp_path / "angle.toml"
+
+
+def test_mesh_is_corroded_on_its_set_and_exported_with_the_same_peak(angle, run, tmp_path):
+    result = run(angle, tmp_path / "out")
+    thickness = result.peak["thickness"]
+    assert_allclose(thickness[144:], 5)
+    assert thickness[:144].mean() == pytest.approx(3, abs=0.4) and thickness[:144].std() > 0.2
+    assert result.passed_peak and 0.75 < result.peak_load / (300 * 60 * 8) < 1.02
+    assert [block.type for block in meshio.read(tmp_path / "out/frames/frame-0001.vtu").cells] == ["quad", "triangle"]
+    assert not any("pictures" in warning for warning in result.warnings)
+
+    corroshell.export(angle, tmp_path / "job.inp")
+    assert -run(tmp_path / "job.inp", monitors=["LOAD_AT:3"]).curve["RF3@LOAD_AT"].min() == pytest.approx(
+        result.peak_load, rel=0.005
+    )
+    with pytest.raises(InputError, match="exists already"):
+        corroshell.export(angle, tmp_path / "job.inp")
+
+
+def test_deck_as_a_member_loses_strength_to_corrosion(angle, run, tmp_path):
+    corroshell.export(angle, tmp_path / "sound.inp", changes={"surface": {}})
+    (tmp_path / "deck.toml").write_text(
+        '[member]\ntype = "deck"\nfile = "sound.inp"\nload_at = "TOP:3"\n'
+        + CASE[CASE.index("[surface]") :].replace('"one"', '"section1"')
+    )
+    assert run(tmp_path / "deck.toml").peak_load == pytest.approx(run(angle).peak_load, rel=0.005)
+    assert "144 four-node and 288 three-node shells" in "\n".join(describe(tmp_path / "deck.toml"))
+
+
+def test_exported_tube_has_the_same_peak(small, run, tmp_path):
+    corroshell.export("tube-tidal", tmp_path / "job.inp", changes=small)
+    again = run(tmp_path / "job.inp", monitors=["TOP:3"])
+    assert -again.curve["RF3@TOP"].min() == pytest.approx(run("tube-tidal", changes=small).peak_load, rel=0.005)
+
+
+@pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
+def test_calculix_runs_its_dialect_and_agrees(small, run, tmp_path):
+    changes = {**small, "analysis.shortening": 3.5}
+    corroshell.export("tube-tidal", tmp_path / "job.inp", changes=changes, calculix=True)
+    subprocess.run(["ccx", "job"], cwd=tmp_path, check=True, capture_output=True)
+    assert calculix_peak(tmp_path / "job.dat") == pytest.approx(run("tube-tidal", changes=changes).peak_load, rel=0.03)
+
+
+def test_scattered_surface_has_its_statistics_round_a_fold():
+    corners = np.array([[[0, 0, 0]] * 4, [[0, 0, 30]] * 4, [[21.2, 21.2, 0]] * 4]) + 0.01 * np.eye(4, 3)
+    corners = np.concatenate([corners + shift for shift in 1000 * np.arange(300)[:, None] * np.ones(3)])
+    statistics = Statistics(mean_thickness=4.42, deviation=1.8)
+    loss = np.concatenate([scattered_losses(9, corners, statistics, seed)[0].reshape(-1, 3) for seed in range(100)])
+    assert_allclose([9 - loss.mean(), loss.std()], [4.42, 1.8], rtol=0.01)
+    assert_allclose(np.corrcoef(loss.T)[0, 1:], 1 / np.e, atol=0.02)
+
+
+def shift(case, imperfection, **changes):
+    return np.subtract(
+        *(
+            build(read_case(case, {**changes, "imperfection": each})).model.nodes
+            for each in (imperfection, {"amplitude": 0})
+        )
+    )
+
+
+def test_imperfection_from_a_formula_and_from_points(small, tmp_path):
+    perfect = build(read_case("tube-tidal", {**small, "imperfection.amplitude": 0})).model.nodes
+    wave = 0.5 * np.sin(np.pi * perfect[:, 2] / 200) * (perfect[:, 0] / 95.5)
+    expected = wave[:, None] * perfect * [1, 1, 0] / 95.5
+    assert_allclose(
+        shift("tube-tidal", {"formula": "0.5 * sin(pi*z/200)^1 * cos(angle)"}, **small), expected, atol=3e-3
+    )
+    assert_allclose(shift("tube-tidal", {"shift": ["z/100", "0", "0"]}, **small)[:, 0], perfect[:, 2] / 100, atol=1e-9)
+    rows = "\n".join(";".join(f"{value:.5f}".replace(".", ",") for value in row) for row in np.c_[perfect, wave][::2])
+    (tmp_path / "scan.csv").write_text("Scan 7\nx;y;z;w\n\n" + rows, encoding="utf-8-sig")
+    assert_allclose(shift("tube-tidal", {"points": str(tmp_path / "scan.csv")}, **small), expected, atol=0.03)
+
+
+def test_imperfection_from_modes_and_from_a_random_field(angle):
+    assert np.abs(shift(angle, {"modes": [[2, 0.7]]})).max() == pytest.approx(0.7)
+    assert 0.35 < np.abs(shift(angle, {"amplitude": 0.5, "correlation_length": 80})).max() <= 0.5
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        (
+            {"surface.elements": "web"},
+            "surface.elements: no such element set or element 'web'; the sets are ONE, OTHER",
+        ),
+        ({"surface.elements": ["one", "other"]}, "give each wall its own zone"),
+        ({"surface.correlation_length": [20, 40]}, "the same in every direction"),
+        ({"member.thickness": {"one": 4}}, "288 elements are in none"),
+        ({"member.thickness": -4}, "member.thickness: should be greater than 0"),
+        ({"member.file": "none.msh"}, "none.msh: no such file"),
+        ({"member.load_at": "top"}, "expected SET:DOF"),
+        ({"analysis.shortening": 3}, "analysis.shortening: is for tubes only"),
+        ({"imperfection.formula": "__import__('os').getcwd()"}, "imperfection.formula: .* is not a number"),
+        ({"imperfection.formula": "1/z"}, "no finite value"),
+    ],
+)
+def test_bad_imported_case_is_refused(angle, changes, message):
+    with pytest.raises(InputError, match=message):
+        build(read_case(angle, changes))
+
+
+def test_file_that_is_no_mesh_is_refused(angle):
+    angle.with_suffix(".msh").write_text("nonsense")
+    with pytest.raises(InputError, match="cannot be read as a mesh"):
+        build(read_case(angle))
