@@ -1,20 +1,21 @@
-"""Published shell benchmarks, the tube that CalculiX has solved, and the statistics of generated surfaces.
+"""Run every verification problem, and write docs/verification.md and its plot.
 
-    python -m benchmarks.verification
-
-Prints the tables of docs/verification.md, in a few minutes.
+python -m benchmarks.verification
 """
 
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
 
 import corroshell
-from benchmarks import sze
+from benchmarks import classical, exact, sze
 from corroshell import fe
 from corroshell.arrays import Floats
+from corroshell.report.style import picture
 from corroshell.surfaces import Statistics, generate
 
+DOCS = Path(__file__).parents[1] / "docs"
 PEER_TUBE = Path(__file__).with_name("peer-tube.toml")
 # CalculiX 2.20 with S4 shells, on the deck that speed.py writes.
 CALCULIX_PEAKS = {(80, 75): 3398e3, (160, 150): 3364e3}
@@ -34,16 +35,32 @@ def correlation_cells(fields: Floats, axis: int) -> float:
     return float(np.interp(-1 / np.e, -curve[:end], np.arange(end)))
 
 
-def print_shells() -> None:
-    print("| Problem | Elements | Distance from the table |\n|---|---|---|")
-    for name, make in sze.PROBLEMS.items():
-        problem = make()
-        path = sze.path(problem, list(fe.solve(problem.model, [problem.step])))
-        print(f"| {name} | {len(problem.model.elements)} | {100 * sze.distance(sze.table(name), path):.1f} % |")
+def large_rotations() -> Iterator[str]:
+    yield "| Problem | Elements | Distance from the table |\n|---|---|---|"
+    with picture(DOCS / "verification.png", (8, 4.8)) as figure:
+        figure.set_layout_engine("constrained")
+        for axes, (name, make) in zip(figure.subplots(2, 3).flat, sze.PROBLEMS.items(), strict=True):
+            problem, table = make(), sze.table(name)
+            path = sze.path(problem, list(fe.solve(problem.model, [problem.step])))
+            axes.plot(path[:, 1:], path[:, 0], color="#1f4e79", linewidth=1)
+            axes.plot(table[:, 1:], table[:, 0], "o", color="#c0392b", fillstyle="none", markersize=3)
+            axes.set(title=name, xlabel="Displacement", ylabel="Load factor")
+            yield f"| {name} | {len(problem.model.elements)} | {100 * sze.distance(table, path):.1f} % |"
 
 
-def print_tubes() -> None:
-    print("\n| Mesh | CalculiX, kN | Displacement control | Arc-length control |\n|---|---|---|---|")
+def convergence() -> Iterator[str]:
+    yield "| Problem | Divisions | Coarse | Middle | Fine |\n|---|---|---|---|---|"
+    for name, (problem, meshes) in classical.PROBLEMS.items():
+        yield f"| {name} | {', '.join(map(str, meshes))} | {' | '.join(f'{problem(n):.3f}' for n in meshes)} |"
+
+
+def exact_problems() -> Iterator[str]:
+    yield "| Problem | Largest relative error |\n|---|---|"
+    yield from (f"| {name} | {problem():.0e} |" for name, problem in exact.PROBLEMS.items())
+
+
+def tubes() -> Iterator[str]:
+    yield "| Mesh | CalculiX, kN | Displacement control | Arc-length control |\n|---|---|---|---|"
     for (around, along), peer in CALCULIX_PEAKS.items():
         changes = {"member.elements_around": around, "member.elements_along": along, "analysis.end_below_peak": 0.99}
         peaks = [
@@ -51,22 +68,54 @@ def print_tubes() -> None:
             for control in ("displacement", "arc-length")
         ]
         ours = " | ".join(f"{peak / 1e3:.0f} ({100 * (peak / peer - 1):+.1f} %)" for peak in peaks)
-        print(f"| {around} x {along} | {peer / 1e3:.0f} | {ours} |")
+        yield f"| {around} x {along} | {peer / 1e3:.0f} | {ours} |"
 
 
-def print_surfaces() -> None:
-    print("\n| Asked for, mm | Mean | Deviation | Correlation length, around and along | Seam |\n|---|---|---|---|---|")
+def surfaces() -> Iterator[str]:
+    yield "| Asked for, mm | Mean | Deviation | Correlation length, around and along | Seam |\n|---|---|---|---|---|"
     for mean, deviation in (7.99, 0.83), (6.30, 1.00), (4.42, 1.80):
         statistics = Statistics(mean_thickness=mean, deviation=deviation)
-        surfaces = [generate(9.0, (1248.5, 1200.0), statistics, seed, periodic=True) for seed in range(200)]
-        fields, (dx, dy) = np.array([surface.thickness for surface in surfaces]), surfaces[0].grid.spacing
+        drawn = [generate(9.0, (1248.5, 1200.0), statistics, seed, periodic=True) for seed in range(200)]
+        fields, (dx, dy) = np.array([surface.thickness for surface in drawn]), drawn[0].grid.spacing
         jump = np.mean((fields - np.roll(fields, 1, axis=2)) ** 2, axis=(0, 1))
         lengths = f"{dx * correlation_cells(fields, 2):.1f}, {dy * correlation_cells(fields, 1):.1f}"
         seam = (jump[0] - jump[1:].mean()) / jump[1:].std()
-        print(f"| {mean:.2f} / {deviation:.2f} | {fields.mean():.3f} | {fields.std():.3f} | {lengths} | {seam:+.1f} |")
+        yield f"| {mean:.2f} / {deviation:.2f} | {fields.mean():.3f} | {fields.std():.3f} | {lengths} | {seam:+.1f} |"
+
+
+SECTIONS = {
+    """## Large rotations
+
+The problems of Sze, Liu and Lo (2004, Finite Elements in Analysis and Design 40, 1551-1569), against their ABAQUS S4R
+tables and on the same meshes. The distance is the largest from a tabulated point to the straight lines between our
+increments, with each axis scaled by its range.
+
+![Our paths as lines, and the tables as circles](verification.png)""": large_rotations,
+    """## Linear, buckling and limit loads
+
+Our result over the reference; `benchmarks/classical.py` gives each problem's source. The plastic strip is compared with
+code_aster's shells: they carry 1.139 times the beam's collapse load as their hinges
+are held sideways.""": convergence,
+    """## Patches and material points
+
+The tests also check an element's zero modes, its tangent against finite differences,
+and its force at a stretch of 20 %.""": exact_problems,
+    """## Plastic buckling
+
+The tube of `benchmarks/peer-tube.toml` has a smooth thin spot. CalculiX 2.20 solved it with S4 shells.""": tubes,
+    """## Surfaces
+
+Two hundred surfaces of the thesis's tube for each row, with a correlation length of 30 mm. *Seam* is how far the mean
+squared jump across the seam lies from that across the other lines, in their standard deviations.""": surfaces,
+}
+
+
+def main() -> None:
+    parts = ["# Verification", "`python -m benchmarks.verification` writes this page, with default settings."]
+    for text, table in SECTIONS.items():
+        parts += [text, "\n".join(table())]
+    (DOCS / "verification.md").write_text("\n\n".join(parts) + "\n", encoding="utf-8")
 
 
 if __name__ == "__main__":
-    print_shells()
-    print_tubes()
-    print_surfaces()
+    main()
