@@ -26,6 +26,15 @@ def thickness_facts(thickness: Floats) -> dict[str, float]:
     return dict(zip(("mean_thickness", "deviation", "min_thickness"), map(float, values), strict=True))
 
 
+def averaging_doubts(kept: float) -> Iterator[str]:
+    """`kept` is the share of a surface's deviation that is left once it is averaged onto elements."""
+    if kept < 0.85:
+        yield (
+            f"The mesh is coarse for the surface: the elements keep only {kept:.0%} of its deviation."
+            " The peak is likely to be too high."
+        )
+
+
 class _Region(Table):
     """Thickness by `mean_thickness` and `deviation`, or by gauge `readings` and their `alpha`.
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from corroshell import fe
 from corroshell.arrays import Floats, Indices
-from corroshell.cases.corrosion import Corrosion, CorrosionZone, thickness_facts
+from corroshell.cases.corrosion import Corrosion, CorrosionZone, averaging_doubts, thickness_facts
 from corroshell.cases.imported import named
 from corroshell.errors import InputError
 from corroshell.formats.abaqus.mesh import Names
@@ -43,11 +43,7 @@ def corrode(
         corners = model.nodes[model.elements[elements]]
         top[elements], bottom[elements], kept = scattered_losses(float(walls.max()), corners, statistics, surface.seed)
         corroded[elements] = True
-        if kept < 0.85:
-            warnings.append(
-                f"The mesh is coarse for the surface: the elements keep only {kept:.0%} of its deviation."
-                " The peak is likely to be too high."
-            )
+        warnings += averaging_doubts(kept)
     thickness = model.thickness - top - bottom
     limit = model.thickness / 50 if surface.hole_below is None else surface.hole_below
     thickness[corroded & (thickness <= limit)] = 0.0
@@ -58,8 +54,6 @@ def corrode(
     for section in model.sections:
         own = model.chosen_elements(section.elements, "a section")
         sections.append(replace(section, bottom=underside[own], top=underside[own] + thickness[own]))
-    new = fe.Model(
-        model.nodes, model.elements, sections, model.supports, model.node_sets, model.constraints, model.axes
-    )
+    new = model.replaced(sections=sections)
     facts = {"elements": thickness_facts(thickness[corroded]), **surface.survey_facts()} if corroded.any() else {}
     return new, {"thickness": new.thickness, "loss_top": top, "loss_bottom": bottom}, facts, warnings

@@ -9,7 +9,7 @@ from scipy.sparse import csgraph
 
 from corroshell.arrays import Flags, Floats
 from corroshell.cases.case import Case
-from corroshell.cases.corrosion import thickness_facts
+from corroshell.cases.corrosion import averaging_doubts, thickness_facts
 from corroshell.cases.job import Gauge, Job
 from corroshell.cases.tube import Tube
 from corroshell.errors import InputError
@@ -63,11 +63,8 @@ def _doubts(case: Case, tube: Tube, surface: Surface, model: Model) -> Iterator[
             f"The mesh is coarse for the buckle: elements of {around:.3g} x {along:.3g} mm, against a half-wave of"
             f" {half_wave:.3g} mm. The peak is likely to be too high."
         )
-    if (deviation := surface.thickness.std()) > 1e-6 and (kept := model.thickness.std() / deviation) < 0.85:
-        yield (
-            f"The mesh is coarse for the surface: the elements keep only {kept:.0%} of its deviation."
-            " The peak is likely to be too high."
-        )
+    if (deviation := surface.thickness.std()) > 1e-6:
+        yield from averaging_doubts(model.thickness.std() / deviation)
     if holes := len(model.elements) - len(model.solid):
         yield f"{holes} elements are left out as holes: thinner than {case.surface.hole_below:g} mm, or cut loose."
     yield from case.surface.survey_doubts(tube.wall)

@@ -89,6 +89,8 @@ class Assembly:
 
         area = self.shells.shape.area[model.solid]
         self.element_size = float(np.sqrt(area.mean()))
+        self.lengths = np.array([1.0, 1.0, 1.0, *[self.element_size] * 3])
+        """Makes rotations comparable with displacements, and forces with moments."""
         stiffness = self.shells.layers.moduli[model.section_of[model.solid], 3] * model.thickness[model.solid]
         self.membrane_rigidity = float(np.linalg.norm(stiffness * np.sqrt(area)))
         """The force scale at unit strain, from which follows what rounding leaves in a residual."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +11,7 @@ from corroshell.arrays import Floats, Indices
 from corroshell.errors import InputError
 from corroshell.fe import checks
 from corroshell.fe.constraints.kinds import Constraint
-from corroshell.fe.elements.geometry import misshapen
+from corroshell.fe.elements.geometry import are_triangles, misshapen
 from corroshell.fe.loads import Support
 from corroshell.materials import Steel
 from corroshell.materials.mohr import mohr_stress
@@ -59,7 +60,7 @@ class Model:
         self.elements = checks.indices(elements, len(self.nodes), "nodes of the elements")
         if self.elements.ndim != 2 or self.elements.shape[1] != 4:
             raise InputError("elements: expected rows of four nodes")
-        self.triangles = self.elements[:, 2] == self.elements[:, 3]
+        self.triangles = are_triangles(self.elements)
         if len(wrong := np.flatnonzero(misshapen(self.nodes[self.elements], self.triangles))):
             raise InputError(f"element {wrong[0]} is collapsed, crossed or concave ({len(wrong)} in all)")
         self.sections = tuple(sections)
@@ -76,8 +77,12 @@ class Model:
 
     def moved(self, shift: ArrayLike) -> "Model":
         """The same model, built free of stress on nodes that are moved by an imperfection."""
-        nodes = self.nodes + checks.numbers(shift, self.nodes.shape, "imperfection")
-        return Model(nodes, self.elements, self.sections, self.supports, self.node_sets, self.constraints, self.axes)
+        return self.replaced(nodes=self.nodes + checks.numbers(shift, self.nodes.shape, "imperfection"))
+
+    def replaced(self, **changes: Any) -> "Model":
+        """The same model, checked anew, with some of the constructor's arguments changed."""
+        names = "nodes", "elements", "sections", "supports", "node_sets", "constraints", "axes"
+        return Model(**{name: getattr(self, name) for name in names} | changes)
 
     def to_local(self, values: Floats) -> Floats:
         """From (nodes, 6) in global axes to each node's own."""

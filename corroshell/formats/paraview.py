@@ -7,13 +7,14 @@ import meshio
 import numpy as np
 
 from corroshell.arrays import Floats, Indices
+from corroshell.fe.elements.geometry import are_triangles
 from corroshell.formats.atomic import replacing, write_text
 from corroshell.formats.result import NODE_FIELDS, Frame
 
 
 def write_frame(path: Path, nodes: Floats, elements: Indices, frame: Frame) -> None:
     """The undeformed mesh without its holes, and the fields in single precision."""
-    solid, triangle = frame["thickness"] > 0, elements[:, 2] == elements[:, 3]
+    solid, triangle = frame["thickness"] > 0, are_triangles(elements)
     kinds = ("quad", 4, solid & ~triangle), ("triangle", 3, solid & triangle)
     blocks = [(kind, count, chosen) for kind, count, chosen in kinds if chosen.any()]
     single = {name: values.astype(np.float32) for name, values in frame.items()}

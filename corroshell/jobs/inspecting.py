@@ -66,10 +66,7 @@ def export(
     start(job, input, threads=1).close()
     model = job.model
     if job.drive:
-        sets = {**model.node_sets, "LOAD_AT": job.drive.nodes}
-        model = fe.Model(
-            model.nodes, model.elements, model.sections, model.supports, sets, model.constraints, model.axes
-        )
+        model = model.replaced(node_sets={**model.node_sets, "LOAD_AT": job.drive.nodes})
     try:
         write_text(path, deck_text(model, job.steps, job.title, ["LOAD_AT"] * bool(job.drive), calculix))
     except OSError as error:

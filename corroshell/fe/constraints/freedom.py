@@ -86,19 +86,20 @@ class Freedom:
     """Flags are in the nodes' own axes. `bound` is held or eliminated."""
 
     def __init__(self, assembly: Assembly, rows: Rows, aim: Target) -> None:
-        self.model, self.rows = model, _ = assembly.model, rows
+        self.model = model = assembly.model
+        self.rows = rows
         self.axes = _axes_matrix(model.axes, len(model.nodes))
         self._rest = assembly.at_rest()[0]
         self._tolerance = 1e-12 * np.abs(model.nodes).max()
-        lengths = np.tile([1.0, 1.0, 1.0, *[assembly.element_size] * 3], len(model.nodes))
+        lengths = np.tile(assembly.lengths, len(model.nodes))
         self.gradient = sparse.csr_array(rows.gradient(self._rest) @ self.axes @ sparse.diags_array(1 / lengths))
         # Nothing resists an unknown that neither an element nor a constraint involves.
-        idle = ~model.attached[:, None] & (abs(self.gradient).sum(axis=0).reshape(-1, 6) * lengths[:6] < 1e-9)
+        idle = ~model.attached[:, None] & (abs(self.gradient).sum(axis=0).reshape(-1, 6) * assembly.lengths < 1e-9)
         if len(loaded := np.argwhere(idle & ~aim.held & (model.to_local(aim.loads.nodal) != 0))):
             place = ", ".join(f"{x:.5g}" for x in model.nodes[loaded[0, 0]])
             raise InputError(f"the node at ({place}) has a load in direction {loaded[0, 1] + 1}, but touches no metal")
         self.held = aim.held | idle
-        self.active, self.pivots = choose_pivots(rows, self.gradient, self.held, aim.displacement * lengths[:6])
+        self.active, self.pivots = choose_pivots(rows, self.gradient, self.held, aim.displacement * assembly.lengths)
         self.bound = self.held.copy()
         self.bound.flat[self.pivots] = True
 

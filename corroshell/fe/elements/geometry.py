@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from corroshell.arrays import Flags, Floats
+from corroshell.arrays import Flags, Floats, Indices
 
 # The corners in natural coordinates, anticlockwise about the normal, and the pattern xi * eta.
 XI = (-1.0, 1.0, 1.0, -1.0)
@@ -34,6 +34,10 @@ class Geometry(NamedTuple):
 def natural_vectors(corners: Floats) -> tuple[Floats, Floats, Floats]:
     """g1, g2 and h, from corners shaped (elements, 4, 3)."""
     return np.array(XI) @ corners / 4, np.array(ETA) @ corners / 4, np.array(XI_ETA) @ corners / 4
+
+
+def are_triangles(elements: Indices) -> Flags:
+    return elements[:, 2] == elements[:, 3]
 
 
 def misshapen(corners: Floats, triangles: Flags) -> Flags:

@@ -63,8 +63,7 @@ class Balance:
 
     def __init__(self, system: System, standing: Standing, aim: Target, linear: bool) -> None:
         self.system, self.assembly, self.linear = system, system.assembly, linear
-        self.lengths = np.array([1.0, 1.0, 1.0, *[self.assembly.element_size] * 3])
-        """Makes rotations comparable with displacements, and forces with moments."""
+        self.lengths = self.assembly.lengths
         self.viscosity: Floats | None = None
         """(nodes, 6): the damping force for a unit rate of motion."""
         self._model = model = self.assembly.model
@@ -118,7 +117,10 @@ class Balance:
         drag: Floats | None = None,
     ) -> Point:
         loads, shape = self.loads(factor), self._shape(place)
-        response = self.assembly.respond(shape, old, with_tangent, *[place.displacement] * self.linear)
+        if self.linear:
+            response = self.assembly.respond(shape, old, with_tangent, motion=place.displacement)
+        else:
+            response = self.assembly.respond(shape, old, with_tangent)
         if with_tangent and not self.linear:
             add_load_stiffness(self.assembly, loads, place.displacement)
         applied = nodal_forces(self._model, loads, shape.displacement)

@@ -8,6 +8,7 @@ import numpy as np
 from corroshell.arrays import Floats, Indices
 from corroshell.fe import BodyForce, EdgeLoad, Gravity, PointLoad, Pressure, Support
 from corroshell.fe.distributed import edge_axes
+from corroshell.fe.elements.geometry import are_triangles
 from corroshell.fe.loads import Load
 from corroshell.formats.abaqus.cards import Card, Line, name_of
 from corroshell.formats.abaqus.mesh import Face, Mesh
@@ -65,13 +66,13 @@ def _nodal(card: Card, line: Line, scope: Scope, mesh: Mesh) -> Iterator[Entry]:
 def _edge(card: Card, line: Line, key: Key, elements: Indices, mesh: Mesh) -> Entry:
     follows, size = card.option("FOLLOWER", "YES") == "YES", line.real(2)
     corners = mesh.elements[elements]
-    if not 0 <= key.number <= 3 or (key.number == 3 and (corners[:, 2] == corners[:, 3]).any()):
+    if not 0 <= key.number <= 3 or (key.number == 3 and are_triangles(corners).any()):
         raise line.refusal("these elements have no such edge")
     if key.kind in _EDGE:
         return Entry(key, elements, size * np.array(_EDGE[key.kind]))
     if not follows:
         return Entry(key._replace(kind="EDLD fixed"), elements, size * _direction(line))
-    sides = np.where((corners[:, 2] == corners[:, 3]) & (key.number == 2), 3, key.number)
+    sides = np.where(are_triangles(corners) & (key.number == 2), 3, key.number)
     axes = edge_axes(mesh.nodes[corners])[np.arange(len(elements)), sides]
     return Entry(key, elements, size * (axes / np.linalg.norm(axes, axis=2, keepdims=True)) @ _direction(line))
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from corroshell.arrays import Floats, Indices
-from corroshell.fe.elements.geometry import misshapen
+from corroshell.fe.elements.geometry import are_triangles, misshapen
 from corroshell.formats.abaqus.cards import Card, Findings, Line, Refusal, name_of
 from corroshell.formats.abaqus.scopes import Scope, Scoped, frame_through
 
@@ -101,7 +101,7 @@ class Mesh:
                 if card.keyword == "ELEMENT":
                     self._read_elements(scope, card, corners)
         self.elements = np.array(corners, dtype=np.int64).reshape(-1, 4)
-        wrong = np.flatnonzero(misshapen(self.nodes[self.elements], self.elements[:, 2] == self.elements[:, 3]))
+        wrong = np.flatnonzero(misshapen(self.nodes[self.elements], are_triangles(self.elements)))
         if len(wrong):
             findings.add(self.element_refusal(wrong, "is collapsed, crossed or concave"))
         for keywords, read in (("NSET", "ELSET"), self._read_set), (("SURFACE",), self._read_surface):
@@ -216,5 +216,5 @@ class Mesh:
         if not face.side.startswith("E"):
             return corners
         first = int(face.side[1]) - 1
-        second = np.where((corners[:, 2] == corners[:, 3]) & (first == 2), corners[:, 0], corners[:, (first + 1) % 4])
+        second = np.where(are_triangles(corners) & (first == 2), corners[:, 0], corners[:, (first + 1) % 4])
         return np.column_stack([corners[:, first], second, second, corners[:, first]])

@@ -8,7 +8,7 @@ import numpy as np
 from corroshell.arrays import Floats, Indices
 from corroshell.errors import InputError
 from corroshell.fe import Section
-from corroshell.fe.elements.geometry import measure
+from corroshell.fe.elements.geometry import are_triangles, measure
 from corroshell.formats.abaqus.cards import Card, Findings
 from corroshell.formats.abaqus.mesh import Mesh
 from corroshell.formats.abaqus.scopes import Scope, Scoped
@@ -87,7 +87,7 @@ class _Sections:
         values = self.nodal_thickness[corners]
         if len(bare := elements[~(values >= 0).all(axis=1)]):
             raise self.mesh.element_refusal(bare, "has a node without a *NODAL THICKNESS of 0 or more")
-        return np.where(corners[:, 2] == corners[:, 3], values[:, :3].mean(axis=1), values.mean(axis=1))
+        return np.where(are_triangles(corners), values[:, :3].mean(axis=1), values.mean(axis=1))
 
     def read(self, scope: Scope, card: Card) -> list[Section]:
         elements = self.mesh.element_names.find(card.head, card.name("ELSET"), scope)
@@ -127,11 +127,16 @@ def default_directions(corners: Floats) -> Floats:
     return np.stack([first, first[:, ::-1] * [-1, 1]], axis=1)
 
 
+def turned_stress(stress: Floats, axes: Floats) -> Floats:
+    """(elements, points, 3) of s11, s22 and s12, in the new `axes`, which are rows in the old."""
+    return np.einsum("eia,epab,ejb->epij", axes, stress[..., [[0, 2], [2, 1]]], axes)[..., [0, 1, 0], [0, 1, 1]]
+
+
 def _with_initial_stress(
     sections: list[Section], cards: Scoped, reader: _Sections, findings: Findings
 ) -> list[Section]:
     mesh = reader.mesh
-    stress = np.zeros((len(mesh.elements), max(section.points for section in sections), 3))
+    stress: Floats = np.zeros((len(mesh.elements), max(section.points for section in sections), 3))
     for scope, card in cards:
         with findings.collecting():
             card.name("TYPE")
@@ -144,7 +149,7 @@ def _with_initial_stress(
                     raise line.refusal("there is no such section point")
                 stress[elements, line.whole(1) - 1 if by_point else slice(None)] = line.reals(1 + by_point, 3)
     axes = default_directions(mesh.nodes[mesh.elements])
-    stress = np.einsum("eai,epab,ebj->epij", axes, stress[..., [[0, 2], [2, 1]]], axes)[..., [0, 1, 0], [0, 1, 1]]
+    stress = turned_stress(stress, axes.transpose(0, 2, 1))
     return [replace(each, initial_stress=stress[np.asarray(each.elements), : each.points]) for each in sections]
 
 

@@ -13,7 +13,7 @@ from corroshell.fe.constraints.kinds import Constraint
 from corroshell.fe.distributed import nodal_normals
 from corroshell.fe.loading import target
 from corroshell.fe.step import AnyStep
-from corroshell.formats.abaqus.properties import default_directions
+from corroshell.formats.abaqus.properties import default_directions, turned_stress
 from corroshell.materials.mohr import cartesian_stress
 
 _LAST_PLASTIC_STRAIN = 5.0  # a bilinear law has no end, but a table must
@@ -117,9 +117,7 @@ class _Writer:
         if model.initial_stress.any():
             self._not_in_calculix("initial stress")
             axes, stress = default_directions(model.nodes[model.elements]), cartesian_stress(model.initial_stress)
-            stress = np.einsum("eia,epab,ejb->epij", axes, stress[..., [[0, 2], [2, 1]]], axes)[
-                ..., [0, 1, 0], [0, 1, 1]
-            ]
+            stress = turned_stress(stress, axes)
             yield "*INITIAL CONDITIONS, TYPE=STRESS, SECTION POINTS"
             yield from (_row(e + 1, p + 1, *stress[e, p]) for e in model.solid for p in range(model.points[e]))
 
