@@ -7,33 +7,57 @@ from corroshell.errors import AnalysisStopped, AnalysisWarning, InputError
 from corroshell.version import __version__
 
 if TYPE_CHECKING:
-    from corroshell.cases import Analysis, Case, Corrosion, Imperfection, Tube, read_case
+    from corroshell.cases import (
+        Analysis,
+        BearingRegion,
+        Case,
+        Corrosion,
+        EndPanel,
+        Girder,
+        Imperfection,
+        Plate,
+        Tube,
+        read_case,
+    )
     from corroshell.formats import Result, read_result
+    from corroshell.jobs.fitting import fit_scan
     from corroshell.jobs.inspecting import export
     from corroshell.jobs.running import run
+    from corroshell.jobs.surfacing import generate_surfaces
     from corroshell.materials import Steel
+    from corroshell.report.sections import section_cut
 
 __all__ = [
     "Analysis",
     "AnalysisStopped",
     "AnalysisWarning",
+    "BearingRegion",
     "Case",
     "Corrosion",
+    "EndPanel",
+    "Girder",
     "Imperfection",
     "InputError",
+    "Plate",
     "Result",
     "Steel",
     "Tube",
     "__version__",
     "export",
+    "fit_scan",
+    "generate_surfaces",
     "read_case",
     "read_result",
     "run",
+    "section_cut",
 ]
 
 # Loaded on first use, so that `corroshell --help` does not wait for numba.
 _HOMES = {
     "export": "jobs.inspecting",
+    "fit_scan": "jobs.fitting",
+    "generate_surfaces": "jobs.surfacing",
+    "section_cut": "report.sections",
     "run": "jobs.running",
     "Steel": "materials",
     "Result": "formats",

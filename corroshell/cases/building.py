@@ -9,14 +9,18 @@ import numpy as np
 from corroshell import fe
 from corroshell.arrays import Floats
 from corroshell.cases.case import Case
+from corroshell.cases.gauge import gauge
 from corroshell.cases.imperfection import mode_shift
-from corroshell.cases.imported import DeckMember
-from corroshell.cases.job import Job, gauge
+from corroshell.cases.imported import DeckMember, MeshMember
+from corroshell.cases.job import Job
 from corroshell.cases.mesh_corrosion import corrode
+from corroshell.cases.plated.job import plated_job
+from corroshell.cases.plated.member import PlatedMember
 from corroshell.cases.tube import Tube
 from corroshell.cases.tube_job import tube_job
 from corroshell.errors import InputError
 from corroshell.fe.distributed import nodal_normals
+from corroshell.fe.step import AnyStep
 from corroshell.formats.abaqus.deck import Deck, read_deck
 from corroshell.formats.abaqus.mesh import Names
 from corroshell.surfaces.generator import scattered_waviness
@@ -53,10 +57,9 @@ def deck_job(deck: Deck, modes: Modes = _SOLVE) -> Job:
     return Job(deck.title, model, deck.steps, resolved, deck.nodes, fields, notes=deck.notes, warnings=[*deck.warnings])
 
 
-def _sound_job(case: Case, modes: Modes) -> tuple[Job, Names]:
+def _sound_job(case: Case, member: DeckMember | MeshMember, modes: Modes) -> tuple[Job, Names]:
     """An imported member before corrosion, and the names of its elements."""
-    member, analysis = case.member, case.analysis
-    assert not isinstance(member, Tube)
+    analysis = case.analysis
     if isinstance(member, DeckMember):
         deck = read_deck(Path(member.file))
         return deck_job(deck, modes), deck.elements
@@ -65,26 +68,47 @@ def _sound_job(case: Case, modes: Modes) -> tuple[Job, Names]:
     return Job("", model, [analysis.step(loads=loads)], {}, nodes, {}), elements
 
 
-def _imported_job(case: Case, modes: Modes) -> Job:
-    assert not isinstance(case.member, Tube)
-    job, elements = _sound_job(case, modes)
-    model, fields, facts, warnings = corrode(job.model, elements, case.surface)
-    if case.imperfection.amplitude and case.imperfection.correlation_length:
-        waves = scattered_waviness(model.nodes, case.imperfection.correlation_length[0], case.surface.seed)
-        model = _moved(model, case.imperfection.amplitude * waves[:, None] * nodal_normals(model.nodes, model.elements))
-    job = replace(
-        job, title=case.title, model=model, element_fields=fields, facts=facts, warnings=job.warnings + warnings
-    )
-    drive = gauge(model, job.nodes, case.member.load_at, "member.load_at")._replace(sign=0.0)
-    return replace(job, input=case.model_dump(mode="json", exclude_none=True), drive=drive, seed=case.surface.seed)
+def _imported_job(case: Case, member: DeckMember | MeshMember, modes: Modes) -> Job:
+    job, elements = _sound_job(case, member, modes)
+    model, fields, facts, warnings = corrode(job.model, job.steps, elements, case.surface)
+    drive = gauge(model, job.nodes, member.load_at, "member.load_at")._replace(sign=0.0)
+    job = replace(job, title=case.title, model=model, element_fields=fields, facts=facts, drive=drive)
+    return replace(job, warnings=job.warnings + warnings)
+
+
+def _corroded_job(case: Case, modes: Modes) -> Job:
+    member, waves = case.member, case.imperfection
+    if isinstance(member, Tube):
+        return tube_job(case, member)
+    job = plated_job(case, member) if isinstance(member, PlatedMember) else _imported_job(case, member, modes)
+    if not (waves.amplitude and waves.correlation_length):
+        return job
+    nodes, elements = job.model.nodes, job.model.elements
+    shape = scattered_waviness(nodes, waves.correlation_length[0], case.surface.seed)
+    return replace(job, model=_moved(job.model, waves.amplitude * shape[:, None] * nodal_normals(nodes, elements)))
+
+
+def _buckling(steps: list[AnyStep], count: int) -> list[AnyStep]:
+    """Under what the last step adds to the ones before."""
+    *before, last = steps
+    standing = [load for step in before[-1:] for load in step.loads]
+    return [*before, fe.Buckle([load for load in last.loads if load not in standing], last.supports, modes=count)]
 
 
 def build(case: Case, modes: Modes = _SOLVE) -> Job:
     case = case.resolved()
-    job = tube_job(case, case.member) if isinstance(case.member, Tube) else _imported_job(case, modes)
-    imperfection, last = case.imperfection, job.steps[-1]
+    job, imperfection = _corroded_job(case, modes), case.imperfection
+    last = job.steps[-1]
     shift = imperfection.given_shift(job.model, job.warnings) if imperfection.has_shape else np.zeros(1)
     if imperfection.modes and modes.wanted:
         buckle = fe.Buckle(last.loads, last.supports, modes=max(mode for mode, _ in imperfection.modes))
         shift = shift + mode_shift(job.model, [buckle], imperfection.modes, modes.threads)
-    return replace(job, model=_moved(job.model, shift))
+    return replace(
+        job,
+        model=_moved(job.model, shift),
+        steps=_buckling(job.steps, case.analysis.modes) if case.analysis.type == "buckling" else job.steps,
+        input=case.model_dump(mode="json", exclude_none=True),
+        seed=case.surface.seed,
+        cuts=case.cuts,
+        warnings=list(dict.fromkeys(job.warnings)),
+    )

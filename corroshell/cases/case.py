@@ -1,53 +1,23 @@
 """The schema of a case."""
 
-from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
+from corroshell.cases.analysis import Analysis, Cuts
+from corroshell.cases.corroding import DAMAGE, Corroding
 from corroshell.cases.corrosion import Corrosion
 from corroshell.cases.imperfection import Imperfection
 from corroshell.cases.imported import DeckMember, MeshMember
+from corroshell.cases.plated.bearing_region import BearingRegion
+from corroshell.cases.plated.end_panel import EndPanel
+from corroshell.cases.plated.girder import Girder
+from corroshell.cases.plated.ibeam import IBeam
+from corroshell.cases.plated.member import PlatedMember
+from corroshell.cases.plated.plate import Plate
 from corroshell.cases.tube import Tube
-from corroshell.fe import Step, Support
-from corroshell.fe.loads import Load
 from corroshell.materials import Steel
-from corroshell.schema import AnyCase, KeyProblem, Number, Positive, Table, Whole, plain_word
-
-
-def _odd(points: int) -> int:
-    if points % 2 == 0:
-        raise ValueError(f"Simpson's rule needs an odd number, not {points}")
-    return points
-
-
-class Analysis(Table):
-    """The top is pushed down by up to `shortening` (by default 1 % of the length), and no further once the load
-    has fallen to `end_below_peak` of its peak (0 for never).
-
-    Under `arc-length` control the shortening may also fall, which follows a snap-back; under `displacement`
-    control the load jumps down there. Elsewhere the two give the same curve.
-    """
-
-    control: Annotated[Literal["displacement", "arc-length"], AnyCase] = "displacement"
-    shortening: Positive | None = None
-    end_below_peak: Annotated[Number, Field(ge=0, lt=1)] = 0.9
-    section_points: Annotated[Whole, Field(ge=3, le=99), AfterValidator(_odd)] = 5
-    max_increment: Annotated[Number, Field(gt=0, le=1)] = 0.1
-    max_increments: Annotated[Whole, Field(ge=1)] = 500
-    tolerance: Annotated[Number, Field(ge=1e-10, le=0.01)] = 1e-3
-
-    def step(self, loads: Sequence[Load] = (), supports: Sequence[Support] = (), first_increment: float = 0.05) -> Step:
-        return Step(
-            loads,
-            supports,
-            arc_length=self.control == "arc-length",
-            end_below_peak=self.end_below_peak or None,
-            first_increment=first_increment,
-            max_increment=self.max_increment,
-            max_increments=self.max_increments,
-            tolerance=self.tolerance,
-        )
+from corroshell.schema import KeyProblem, Table, plain_word
 
 
 def _member_type(member: Any) -> str:
@@ -56,9 +26,24 @@ def _member_type(member: Any) -> str:
 
 
 Member = Annotated[
-    Annotated[Tube, Tag("<tube>")] | Annotated[DeckMember, Tag("<deck>")] | Annotated[MeshMember, Tag("<mesh>")],
-    Discriminator(_member_type, custom_error_type="member", custom_error_message="type should be tube, deck or mesh"),
+    Annotated[Tube, Tag("<tube>")]
+    | Annotated[Girder, Tag("<girder>")]
+    | Annotated[EndPanel, Tag("<end-panel>")]
+    | Annotated[BearingRegion, Tag("<bearing>")]
+    | Annotated[Plate, Tag("<plate>")]
+    | Annotated[DeckMember, Tag("<deck>")]
+    | Annotated[MeshMember, Tag("<mesh>")],
+    Discriminator(
+        _member_type,
+        custom_error_type="member",
+        custom_error_message="type should be tube, girder, end-panel, bearing, plate, deck or mesh",
+    ),
 ]
+
+
+def _refuse_given(values: dict[str, Any], problem: str) -> None:
+    for key in filter(values.get, values):
+        raise KeyProblem(key, problem)
 
 
 class Case(Table):
@@ -71,20 +56,38 @@ class Case(Table):
     surface: Corrosion = Field(default_factory=Corrosion)
     imperfection: Imperfection = Field(default_factory=Imperfection)
     analysis: Analysis = Field(default_factory=Analysis)
+    cuts: Cuts | None = None
 
     @model_validator(mode="after")
     def _check_parts_agree(self) -> Self:
-        if isinstance(self.member, DeckMember):
+        member, waves = self.member, self.imperfection
+        if isinstance(member, DeckMember):
             if self.steel or self.analysis != Analysis():
                 raise KeyProblem("steel" if self.steel else "analysis", "a deck brings its own")
         elif self.steel is None:
             raise KeyProblem("steel", "missing")
         else:
             self._check_units(self.steel)
-        if isinstance(self.member, Tube):
-            self._check_tube(self.member)
+        if isinstance(member, Tube):
+            self._check_tube(member)
         else:
+            _refuse_given(
+                {"analysis.shortening": self.analysis.shortening, "imperfection.scan": waves.scan}, "is for tubes only"
+            )
+            self._check_even_lengths({"imperfection": waves.correlation_length})
+            if waves.amplitude and not waves.correlation_length:
+                raise KeyProblem("imperfection.correlation_length", "missing; only a tube has a default")
+        if isinstance(member, PlatedMember):
+            self._check_plated(member)
+        else:
+            plated = {"analysis.displacement": self.analysis.displacement, "imperfection.bow": waves.bow}
+            _refuse_given(plated, "is for girders and plates only")
+        if not isinstance(member, IBeam):
+            _refuse_given({"cuts": self.cuts}, "are for girders and their parts only")
+        if isinstance(member, DeckMember | MeshMember):
             self._check_imported()
+        else:
+            self._check_corrosion(member)
         return self
 
     @staticmethod
@@ -95,46 +98,73 @@ class Case(Table):
         if steel.yield_stress and not 1e-5 * modulus <= strength <= 0.05 * modulus:
             raise KeyProblem("steel.yield_stress", f"{strength:g} does not go with youngs_modulus; both are in MPa")
 
+    @staticmethod
+    def _check_even_lengths(lengths: dict[str, tuple[float, float] | None]) -> None:
+        uneven = {f"{key}.correlation_length": pair and pair[0] != pair[1] for key, pair in lengths.items()}
+        _refuse_given(uneven, "on this member it is the same in every direction")
+
     def _check_imported(self) -> None:
-        surface, waves = self.surface, self.imperfection
-        for_tubes = {f"surface.{key}": getattr(surface, key) for key in ("thin_spots", "blend", "spacing")}
-        for_tubes["analysis.shortening"] = self.analysis.shortening
-        lengths = {"surface": surface.correlation_length, "imperfection": waves.correlation_length}
+        surface, keys = self.surface, (*DAMAGE, "scans", "located_readings", "plates", "blend", "spacing")
+        built_in = {f"surface.{key}": getattr(surface, key) for key in keys}
+        lengths: dict[str, tuple[float, float] | None] = {"surface": surface.correlation_length}
         for number, zone in enumerate(surface.zones):
-            for_tubes |= {f"surface.zones.{number}.z": zone.z, f"surface.zones.{number}.angle": zone.angle}
+            built_in |= {
+                f"surface.zones.{number}.{key}": True for key in [*zone.ranges, *["plates"] * bool(zone.plates)]
+            }
             lengths[f"surface.zones.{number}"] = zone.correlation_length
-        for key in filter(for_tubes.get, for_tubes):
-            raise KeyProblem(key, "is for tubes only")
-        for key, pair in lengths.items():
-            if pair and pair[0] != pair[1]:
-                raise KeyProblem(f"{key}.correlation_length", "on a deck or mesh it is the same in every direction")
-        if waves.amplitude and not waves.correlation_length:
-            raise KeyProblem("imperfection.correlation_length", "missing; only a tube has a default")
+        _refuse_given(built_in, "is for the built-in members only")
+        self._check_even_lengths(lengths)
+
+    def _check_corrosion(self, member: Tube | PlatedMember) -> None:
+        if any(region.elements for region in (self.surface, *self.surface.zones)):
+            raise KeyProblem("surface.elements", "is for decks and meshes; name plates, or ranges of coordinates")
+        share = (
+            0.5 if self.surface.outer_share is None and isinstance(member, PlatedMember) else self.surface.outer_share
+        )
+        Corroding(self.surface.model_copy(update={"outer_share": share}), member.walls())
 
     def _check_tube(self, tube: Tube) -> None:
-        if any(region.elements for region in (self.surface, *self.surface.zones)):
-            raise KeyProblem("surface.elements", "is for decks and meshes; a tube's zones have z and angle")
         if (self.imperfection.amplitude or 0) > tube.radius / 5:
             raise KeyProblem("imperfection.amplitude", "is over a fifth of the tube's radius")
         if (self.analysis.shortening or 0) >= tube.length:
             raise KeyProblem("analysis.shortening", "is not less than the tube's length")
-        try:
-            self.surface.regions(tube)
-        except KeyProblem as problem:
-            raise problem.within("surface") from None
+
+    def _check_plated(self, member: PlatedMember) -> None:
+        if self.analysis.control not in (None, *member.possible_controls()):
+            raise KeyProblem("analysis.control", "these loads are forces, and pass their peak only under arc-length")
+        if abs(self.imperfection.bow or 0) > 25 * member.default_bow():
+            raise KeyProblem("imperfection.bow", "is over a tenth of the plate's size")
+        if self.cuts and isinstance(member, IBeam):
+            for x in self.cuts.x:
+                member.refuse_outside("cuts.x", x)
+            if self.analysis.type == "buckling":
+                raise KeyProblem("cuts", "need a collapse analysis")
+
+    def _defaults(self) -> dict[tuple[str, str], Any]:
+        member, waves = self.member, self.imperfection
+        perfect = waves.has_shape or self.analysis.type == "buckling"
+        if isinstance(member, Tube):
+            return {
+                ("imperfection", "amplitude"): 0.0 if perfect else member.wall / 10,
+                ("imperfection", "correlation_length"): (member.radius * member.wall) ** 0.5,
+                ("surface", "hole_below"): member.wall / 50,
+                ("surface", "outer_share"): 1.0,
+                ("analysis", "control"): "displacement",
+                ("analysis", "shortening"): member.length / 100,
+            }
+        if isinstance(member, PlatedMember):
+            return {
+                ("imperfection", "bow"): 0.0 if perfect or waves.amplitude else member.default_bow(),
+                ("surface", "outer_share"): 0.5,
+                ("analysis", "control"): member.possible_controls()[0],
+                ("analysis", "displacement"): member.default_displacement(),
+            }
+        return {("surface", "outer_share"): 1.0}
 
     def resolved(self) -> "Case":
         """The same case with the defaults that depend on the member written out."""
-        tube, keys = self.member, self.model_dump()
-        if not isinstance(tube, Tube):
-            return self
-        defaults = {
-            ("imperfection", "amplitude"): 0.0 if self.imperfection.has_shape else tube.wall / 10,
-            ("imperfection", "correlation_length"): (tube.radius * tube.wall) ** 0.5,
-            ("surface", "hole_below"): tube.wall / 50,
-            ("analysis", "shortening"): tube.length / 100,
-        }
-        for (table, key), value in defaults.items():
+        keys = self.model_dump()
+        for (table, key), value in self._defaults().items():
             if keys[table][key] is None:
                 keys[table][key] = value
         return Case.from_keys(keys)

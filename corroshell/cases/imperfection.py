@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field
 from corroshell import fe
 from corroshell.arrays import Floats
 from corroshell.cases.formula import evaluate
+from corroshell.cases.measured import PlacedScan
 from corroshell.errors import AnalysisStopped, InputError
 from corroshell.fe.distributed import nodal_normals
 from corroshell.fe.step import AnyStep
@@ -31,21 +32,25 @@ class Imperfection(Table):
 
     - `amplitude`: the largest magnitude of a random waviness along the normal, drawn from the surface's seed.
       A tube with no other imperfection has a tenth of its wall, and a `correlation_length` of sqrt(radius * wall).
+    - `bow`: of a web or a plate, in sine waves. With no other imperfection it is the depth or width over 250.
     - `modes`: rows of (mode, largest displacement component), of buckling under the last step's loading.
     - `formula`: along the normal. `shift`: three formulas, along x, y and z.
     - `points`: a text file with rows of x, y, z and the measured departure along the normal.
+    - `scan`: for a tube, a scan of its radial departures.
     """
 
     amplitude: NonNegative | None = None
     correlation_length: Lengths | None = None
+    bow: Number | None = None
     modes: tuple[tuple[Annotated[Whole, Field(ge=1, le=200)], Number], ...] = ()
     formula: Formula | None = None
     shift: tuple[Formula, Formula, Formula] | None = None
     points: str | None = None
+    scan: PlacedScan | None = None
 
     @property
     def has_shape(self) -> bool:
-        return any([self.modes, self.formula, self.shift, self.points])
+        return any([self.modes, self.formula, self.shift, self.points, self.scan])
 
     def given_shift(self, model: fe.Model, warnings: list[str]) -> Floats:
         """Of the nodes, from the formulas and the points."""

@@ -45,6 +45,14 @@ def _set(keys: dict[str, Any], dotted: str, value: Any) -> None:
     holder[slot(holder, last)] = value
 
 
+def _anchor_files(keys: Any, folder: Path) -> None:
+    """Files are named relative to the case."""
+    for key, value in keys.items() if isinstance(keys, dict) else enumerate(keys) if isinstance(keys, list) else ():
+        if key in ("file", "points") and isinstance(value, str):
+            keys[key] = str(folder / value.replace("\\", "/"))
+        _anchor_files(value, folder)
+
+
 def read_case(source: Case | str | Path, changes: Mapping[str, Any] | None = None) -> Case:
     """A case from a TOML file, a shipped case's name or another case, with `changes` to its dotted keys."""
     if isinstance(source, Case):
@@ -54,9 +62,7 @@ def read_case(source: Case | str | Path, changes: Mapping[str, Any] | None = Non
         if not path.is_file():
             path = shipped_case(str(source), "is a folder" if path.is_dir() else "no such file or shipped case")
         keys, place = read_toml(path), f"{source}: "
-        for table, key in ("member", "file"), ("imperfection", "points"):  # named relative to the case
-            if isinstance(keys.get(table), dict) and isinstance(keys[table].get(key), str):
-                keys[table][key] = str(path.parent.absolute() / keys[table][key].replace("\\", "/"))
+        _anchor_files(keys, path.parent.absolute())
     for dotted, value in (changes or {}).items():
         _set(keys, dotted, value)
     try:

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from corroshell.arrays import Floats, Indices
+from corroshell.cases.walls import Axis, Wall
 from corroshell.fe import Support
 from corroshell.schema import AnyCase, KeyProblem, Positive, Table, Whole
 
@@ -54,6 +55,10 @@ class Tube(Table):
     def size(self) -> tuple[float, float]:
         """Of the unrolled mid-surface."""
         return 2 * math.pi * self.radius, self.length
+
+    def walls(self) -> list[Wall]:
+        axes = Axis("angle", 0.0, 360.0, math.radians(self.radius)), Axis("z", 0.0, self.length)
+        return [Wall("tube", (), self.wall, axes, outer_scale=self.outer_diameter / 2 / self.radius)]
 
     def lines(self) -> tuple[Floats, Floats]:
         """The mesh lines on the unrolled mid-surface; the seam comes twice."""

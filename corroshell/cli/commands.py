@@ -7,17 +7,15 @@ from typing import Annotated
 
 import typer
 
+from corroshell.cli import surface
+from corroshell.cli.options import Input, Settings, group, read_settings
 from corroshell.errors import InputError
 from corroshell.version import __version__
 
 BAD_INPUT, STOPPED_EARLY = 2, 3
 
-Input = Annotated[str, typer.Argument(metavar="INPUT", help="A TOML case, an ABAQUS .inp deck, or a shipped case.")]
-Settings = Annotated[
-    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in surface.seed=2.")
-]
-
-app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+app = group()
+app.add_typer(surface.app, name="surface")
 
 
 def _show_version(wanted: bool) -> None:
@@ -58,12 +56,12 @@ def run(
 @app.command()
 def check(source: Input, settings: Settings = None) -> None:
     """Validate and describe a model without solving it."""
-    from corroshell.cli.running import announce_compilation, read_settings
+    from corroshell.cli.running import announce_compilation
     from corroshell.compiled import on_compilation
     from corroshell.jobs.inspecting import describe
 
     with on_compilation(announce_compilation):
-        print(*describe(source, read_settings(settings or [])), sep="\n")
+        print(*describe(source, read_settings(settings)), sep="\n")
 
 
 @app.command()
@@ -75,13 +73,39 @@ def export(
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE if it exists.")] = False,
 ) -> None:
     """Write the corroded model as an ABAQUS deck."""
-    from corroshell.cli.running import announce_compilation, read_settings
+    from corroshell.cli.running import announce_compilation
     from corroshell.compiled import on_compilation
     from corroshell.jobs import inspecting
 
     with on_compilation(announce_compilation):
-        inspecting.export(source, to, changes=read_settings(settings or []), calculix=calculix, overwrite=overwrite)
+        inspecting.export(source, to, changes=read_settings(settings), calculix=calculix, overwrite=overwrite)
     print(f"Wrote {to}. Its heading says what the format could not carry.")
+
+
+@app.command()
+def cut(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The results of a girder.")],
+    stations: Annotated[list[float], typer.Argument(metavar="X...", help="In mm from the girder's end.")],
+    state: Annotated[
+        str | None, typer.Option(metavar="at_load|peak|last", help="[default: at the case's cuts.load, or the peak]")
+    ] = None,
+) -> None:
+    """Cut sections in a finished run: resultants, and the shear stress beside beam theory."""
+    from corroshell.cli.printing import cut_line
+    from corroshell.formats import read_result
+    from corroshell.report.cuts import write_cuts
+    from corroshell.report.sections import section_cut
+
+    result = read_result(folder)
+    cuts = [section_cut(result, x, state) for x in stations]  # type: ignore[arg-type]  # it checks the word
+    print(*(cut_line(each.resultants) for each in cuts), sep="\n")
+    name = "-".join(["cut", *(f"{x:g}" for x in stations[:8]), *[state or ""] * bool(state)])
+    table, plot = ((folder if folder.is_dir() else folder.parent) / f"{name}.{suffix}" for suffix in ("csv", "png"))
+    try:
+        write_cuts(cuts, table, plot)
+    except OSError as error:
+        raise InputError(f"{table}: cannot be written: {error.strerror}") from None
+    print(f"Wrote {table} and {plot}")
 
 
 @app.command()
@@ -91,7 +115,7 @@ def cases() -> None:
     from corroshell.formats.toml import read_toml
 
     for name, path in shipped_cases().items():
-        print(f"{name:<18}{read_toml(path)['title']}")
+        print(f"{name:<20}{read_toml(path)['title']}")
 
 
 @app.command()

@@ -1,63 +1,39 @@
 """What `corroshell run` shows."""
 
 import math
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from corroshell.cases.job import Job
+from corroshell.cli.options import read_settings
+from corroshell.cli.printing import finding_lines, note, surface_lines
 from corroshell.compiled import cache_folder, on_compilation
-from corroshell.errors import InputError
 from corroshell.fe import Step
 from corroshell.formats import Result
 from corroshell.formats.folder import ResultFolder, vacant_folder
-from corroshell.formats.toml import read_value
 from corroshell.jobs.running import Run
-from corroshell.report.units import describe_load
-
-
-def _note(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+from corroshell.report.units import describe_load, highest_name
 
 
 def announce_compilation() -> None:
     if cache_folder():
-        _note("Compiling the solver for this machine. This happens once, and takes under a minute.")
+        note("Compiling the solver for this machine. This happens once, and takes under a minute.")
     else:
-        _note("Compiling the solver. Set CORROSHELL_CACHE to a writable folder, or every run will do this.")
-
-
-def read_settings(settings: list[str]) -> dict[str, Any]:
-    changes = {}
-    for setting in settings:
-        key, equals, value = setting.partition("=")
-        if not (key and equals):
-            raise InputError(f"--set {setting}: expected KEY=VALUE, as in surface.seed=2")
-        changes[key] = read_value(value)
-    return changes
+        note("Compiling the solver. Set CORROSHELL_CACHE to a writable folder, or every run will do this.")
 
 
 def _introduce(job: Job) -> None:
     if job.title:
         print(job.title)
-    if survey := job.facts.get("survey"):
-        print(
-            f"{survey['readings']} readings: mean {survey['mean']:.2f} mm, deviation {survey['deviation']:.2f} mm,"
-            f" evaluation thickness {survey['evaluation_thickness']:.2f} mm"
-        )
-    if surface := job.facts.get("surface") or job.facts.get("elements"):
-        print(
-            f"Surface (seed {job.seed}): mean {surface['mean_thickness']:.2f} mm,"
-            f" deviation {surface['deviation']:.2f} mm, thinnest {surface['min_thickness']:.2f} mm"
-        )
+    for line in surface_lines(job.facts, job.seed):
+        print(line)
     print(f"{len(job.model.solid):,} shells", flush=True)
-    for note in job.notes:
-        _note(f"Note: {note}")
+    for each in job.notes:
+        note(f"Note: {each}")
 
 
 def _latest(result: Result) -> str:
@@ -95,16 +71,16 @@ def _progress(job: Job) -> Iterator[Callable[[Result], None]]:
             text = _latest(result)
             bar.update(task, completed=_share_done(job, result), description=text)
             if bar.disable:
-                _note(text)
+                note(text)
 
         yield show
 
 
 def _conclude(result: Result, folder: Path) -> None:
     for warning in result.warnings:
-        _note(f"Warning: {warning}")
+        note(f"Warning: {warning}")
     if reason := result.summary["reason"]:
-        _note(f"Stopped early: {reason}. The {result.summary['increments']} converged increments are kept.")
+        note(f"Stopped early: {reason}. The {result.summary['increments']} converged increments are kept.")
     if result.eigenvalues:
         print(f"Buckling load factors: {', '.join(f'{value:.6g}' for value in result.eigenvalues)}")
     if "step_load" in result.curve and len(loads := result.curve["step_load"]):
@@ -112,8 +88,10 @@ def _conclude(result: Result, folder: Path) -> None:
         name = "load factor" if (loads == result.curve["load_factor"])[last].all() else "force on the moving supports"
         print(f"{'Peak' if result.passed_peak else 'Highest'} {name} in the last step: {loads[last].max():.6g}")
     if result.peak_load is not None:
-        name = "Peak load" if result.passed_peak else "Highest load (no peak reached)"
+        name = highest_name(result.summary)
         print(f"{name}: {describe_load(result.peak_load)} at {result.displacement_at_peak:.3f} mm")
+    for line in finding_lines(result.summary):
+        print(line)
     print(f"Results in {folder} ({result.summary['seconds']:.1f} s)")
 
 
@@ -130,7 +108,7 @@ def run_and_report(
     with on_compilation(announce_compilation):
         run = Run(source, read_settings(settings), monitors, threads)
         if not Path(source).is_file() and Path(f"{source}.toml").is_file():
-            _note(f"Note: this is the shipped case. To run your own copy, give {source}.toml.")
+            note(f"Note: this is the shipped case. To run your own copy, give {source}.toml.")
         path = out or vacant_folder(Path(source).stem, run.recorder.digest)
         folder = ResultFolder(path, run.recorder.digest, overwrite)
         _introduce(run.job)
@@ -138,7 +116,7 @@ def run_and_report(
             with _progress(run.job) as show:
                 result = run.complete(folder, show)
         except OSError as error:
-            _note(f"Stopped early: {path} cannot be written: {error}. What was written before is whole.")
+            note(f"Stopped early: {path} cannot be written: {error}. What was written before is whole.")
             return False
     _conclude(result, path)
     return result.status == "finished"

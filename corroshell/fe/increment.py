@@ -45,7 +45,10 @@ class Increment:
     linear: bool
     """Displacements are taken as small."""
     eigenvalue: float | None
-    """For a buckling mode. Its largest displacement component is 1, and its stresses are those of that shape."""
+    """For a buckling mode. Its largest displacement component is 1, and its stresses are those of that shape.
+
+    Its `reaction` and `applied` are those of the step's loads times the eigenvalue.
+    """
     place: Placement = field(repr=False)
     history: History = field(repr=False)
     shells: Shells = field(repr=False)

@@ -81,6 +81,5 @@ class Base:
             # The first of equal largest components is positive, so that rounding does not choose the sign.
             largest = np.abs(moved).max()
             motion = motion / largest * np.sign(moved.flat[np.argmax(np.abs(moved) > 0.999 * largest)])
-            yield Perturbed(
-                motion, assembly.perturb(self._place, motion).history, self._still, self._still, 0, float(value)
-            )
+            history = assembly.perturb(self._place, motion).history
+            yield Perturbed(motion, history, value * stress.reaction, value * stress.applied, 0, float(value))

@@ -1,7 +1,5 @@
 """The folder that holds a run's files."""
 
-import csv
-import io
 import itertools
 import json
 import tempfile
@@ -9,13 +7,13 @@ import time
 from pathlib import Path
 
 from corroshell.errors import InputError
-from corroshell.formats.atomic import write_text
+from corroshell.formats.atomic import write_table, write_text
 from corroshell.formats.hdf5 import write_result
 from corroshell.formats.paraview import write_frame, write_index
 from corroshell.formats.result import Frame, Result
 
 _OWN_FILES = (
-    *("summary.json", "curve.csv", "result.pvd", "result.h5", "curve.png", "deformed.png"),
+    *("summary.json", "curve.csv", "result.pvd", "result.h5", "curve.png", "deformed.png", "cuts.csv", "cuts.png"),
     *("frames/frame-[0-9]*.vtu", "frames/.frame-*.part"),
 )
 _SECONDS_BETWEEN_STATES = 5.0
@@ -73,10 +71,8 @@ class ResultFolder:
     def update(self, result: Result) -> None:
         """The summary goes last, so that it never promises more than the other files hold."""
         write_index(self.path / "result.pvd", self._frames)
-        table = io.StringIO()
         rows = zip(*(column.tolist() for column in result.curve.values()), strict=True)
-        csv.writer(table, lineterminator="\n").writerows([list(result.curve), *rows])
-        write_text(self.path / "curve.csv", table.getvalue())
+        write_table(self.path / "curve.csv", [list(result.curve), *rows])
         if result.status != "running" or time.monotonic() >= self._state_due:
             write_result(self.path / "result.h5", result)
             self._state_due = time.monotonic() + _SECONDS_BETWEEN_STATES * bool(self._frames)

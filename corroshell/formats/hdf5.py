@@ -13,7 +13,7 @@ from corroshell.formats.result import FORMAT_VERSION, Result
 from corroshell.surfaces import Surface
 from corroshell.surfaces.grid import Grid
 
-_GROUPS = "curve", "peak", "last", "restart"
+_GROUPS = "curve", "peak", "last", "at_load", "restart"
 
 
 def write_result(path: Path, result: Result) -> None:
@@ -30,12 +30,13 @@ def write_result(path: Path, result: Result) -> None:
                 group[key.replace("%", "%25").replace("/", "%2F")] = values
         if len(result.modes):
             file["modes"] = result.modes
-        if surface := result.surface:
-            file["surface/top_loss"], file["surface/bottom_loss"] = surface.top_loss, surface.bottom_loss
-            grid = surface.grid
-            file["surface"].attrs.update(
-                wall=surface.wall, width=grid.width, length=grid.length, periodic=grid.periodic
-            )
+        walls = file.create_group("surfaces", track_order=True)
+        for name, surface in result.surfaces.items():
+            group, grid = walls.create_group(name), surface.grid
+            group["top_loss"], group["bottom_loss"] = surface.top_loss, surface.bottom_loss
+            group.attrs.update(wall=surface.wall, width=grid.width, length=grid.length, periodic=grid.periodic)
+            if surface is result.surface:
+                file["surface"] = group  # a second name, not a copy
 
 
 def _surface(group: Any) -> Surface:
@@ -53,15 +54,18 @@ def read_result(path: str | Path) -> Result:
             if (version := file.attrs["format_version"]) > FORMAT_VERSION:
                 raise InputError(f"{path}: has format version {version}, and needs a newer corroshell")
             groups = {
-                name: {key.replace("%2F", "/").replace("%25", "%"): data[()] for key, data in file[name].items()}
+                name: {
+                    key.replace("%2F", "/").replace("%25", "%"): data[()] for key, data in file.get(name, {}).items()
+                }
                 for name in _GROUPS
             }
+            walls = file.get("surfaces", {"tube": file["surface"]} if "surface" in file else {})
             return Result(
                 summary=json.loads(file["summary"][()]),
                 input=json.loads(file["input"][()]),
                 nodes=file["mesh/nodes"][()],
                 elements=file["mesh/elements"][()],
-                surface=_surface(file["surface"]) if "surface" in file else None,
+                surfaces={name: _surface(group) for name, group in walls.items()},
                 modes=file["modes"][()] if "modes" in file else np.zeros((0, *file["mesh/nodes"].shape)),
                 **groups,
             )

@@ -23,14 +23,22 @@ class Result:
     """The columns of curve.csv."""
     nodes: Floats = field(repr=False)
     elements: Indices = field(repr=False)
-    surface: Surface | None = field(repr=False)
+    surfaces: dict[str, Surface] = field(repr=False)
+    """Of a built-in member's corroded plates by name, or of its `tube`."""
     peak: Frame = field(repr=False)
     """The fields at the highest load; empty if no increment converged."""
     last: Frame = field(repr=False)
+    at_load: Frame = field(repr=False)
+    """The fields at the case's `cuts.load`, between two increments; empty if there is none, or it was not reached."""
     restart: dict[str, Floats] = field(repr=False)
     """The solver's state at the last increment."""
     modes: Floats = field(repr=False)
     """(modes, nodes, 3): the displacements of the buckling modes, in the order of `eigenvalues`."""
+
+    @property
+    def surface(self) -> Surface | None:
+        """The first of `surfaces`: the tube's, the plate's, or the web's if that is corroded."""
+        return next(iter(self.surfaces.values()), None)
 
     @property
     def status(self) -> str:
@@ -39,7 +47,7 @@ class Result:
 
     @property
     def peak_load(self) -> float | None:
-        """The highest load reached, in N. It is the member's strength only if `passed_peak`."""
+        """The highest load reached, in N. It is the member's strength only if `passed_peak` or `reached_plateau`."""
         return self.summary["peak_load"]
 
     @property
@@ -49,6 +57,11 @@ class Result:
     @property
     def passed_peak(self) -> bool | None:
         return self.summary["passed_peak"]
+
+    @property
+    def reached_plateau(self) -> bool | None:
+        """The load has levelled off without falling."""
+        return self.summary.get("reached_plateau")
 
     @property
     def eigenvalues(self) -> list[float] | None:

@@ -4,17 +4,20 @@ import hashlib
 import json
 import time
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from corroshell.arrays import Floats
-from corroshell.cases.job import Gauge, Job, gauge
+from corroshell.cases.gauge import Gauge, gauge
+from corroshell.cases.job import Job
 from corroshell.fe import Increment, Step
 from corroshell.formats.result import FORMAT_VERSION, Frame, Result
 from corroshell.jobs.doubts import Event, doubts
 from corroshell.version import __version__
 
 _PEAK_DROP = 1e-3  # a smaller fall could be the solver's tolerance
+_PLATEAU_RISE = 0.01  # of the load, over the last third of the displacement
 
 
 def _frame(job: Job, increment: Increment) -> Frame:
@@ -40,10 +43,16 @@ def _read(at: Gauge, frame: Frame, forces: Floats) -> tuple[float, float]:
     return float(moved.mean()), float(forces[at.nodes, at.dof - 1].sum())
 
 
+def _drive_load(at: Gauge, increment: Increment) -> float:
+    if at.bearings is not None:
+        return -float(increment.reaction[at.bearings, at.dof - 1].sum())
+    return float((increment.reaction + increment.applied)[at.nodes, at.dof - 1].sum())
+
+
 def _digest(job: Job) -> str:
     """Of the input, and of the model too, since a case may name files that change."""
-    digest = hashlib.sha256(json.dumps(job.input, sort_keys=True).encode())
-    if job.surface is None:
+    digest = hashlib.sha256((text := json.dumps(job.input, sort_keys=True)).encode())
+    if '"file"' in text or '"points"' in text or not job.drive:
         digest.update(job.model.nodes.astype(np.float32).tobytes() + job.model.thickness.astype(np.float32).tobytes())
     return digest.hexdigest()[:16]
 
@@ -74,6 +83,8 @@ class Recorder:
         self._latest: Increment | None = None
         self._standing: Increment | None = None
         self._last: Frame = {}
+        self._at_load: Frame = {}
+        self._buckling_loads: list[float] = []
         self._peak: tuple[int | None, Frame] = None, {}
 
     def _row(self, increment: Increment, frame: Frame) -> dict[str, float]:
@@ -81,7 +92,8 @@ class Recorder:
         row |= {"negative_pivots": increment.negative_pivots, "step_load": increment.load}
         row["max_displacement"] = float(np.linalg.norm(increment.displacement, axis=1).max())
         if self.job.drive:
-            row["displacement"], row["load"] = _read(self.job.drive, frame, increment.reaction + increment.applied)
+            row["displacement"] = _read(self.job.drive, frame, increment.reaction)[0]
+            row["load"] = _drive_load(self.job.drive, increment)
             if not self._sign and increment.step == self._main_step:
                 # Positive is the way in which that step first changes the load.
                 self._sign = float(np.sign(row["load"] - (self._rows[-1]["load"] if self._rows else 0.0)))
@@ -102,6 +114,8 @@ class Recorder:
         frame, self._latest = _frame(self.job, increment), increment
         if increment.eigenvalue is not None:
             self._modes.append((increment.eigenvalue, increment.displacement))
+            if self.job.drive:
+                self._buckling_loads.append(abs(_drive_load(self.job.drive, increment)) * np.sign(increment.eigenvalue))
             self._last = self._last if self._rows else frame
             return frame
         row = self._row(increment, frame)
@@ -112,11 +126,42 @@ class Recorder:
         self._events.append(
             Event(where, increment.unstable, increment.snapped, increment.hourglass_share, increment.damping_share)
         )
+        self._catch_cut_load(frame)
         self._last = frame
         self._standing = increment if isinstance(self.job.steps[increment.step - 1], Step) else self._standing
         if (loads := self._loads())[-1] >= loads.max():
             self._peak = len(loads) - 1, frame
         return frame
+
+    def _catch_cut_load(self, frame: Frame) -> None:
+        wanted = self.job.cuts and self.job.cuts.load
+        if wanted and not self._at_load and (loads := np.r_[0, self._column("load")])[-1] >= wanted:
+            share, fixed = (wanted - loads[-2]) / (loads[-1] - loads[-2]), self.job.element_fields
+            self._at_load = {name: share * new + (1 - share) * self._last.get(name, 0.0) for name, new in frame.items()}
+            self._at_load |= fixed
+
+    def _main_path(self) -> tuple[Floats, Floats]:
+        own = self._column("step") == self._main_step
+        return self._column("displacement")[own], self._column("load")[own]
+
+    def _reached_plateau(self) -> bool:
+        travel, loads = self._main_path()
+        earlier = np.flatnonzero(travel <= 2 / 3 * travel[-1:].sum())
+        if self._passed_peak() or not len(earlier) or earlier[-1] == len(travel) - 1:
+            return False
+        pair = earlier[-1] + np.arange(2)
+        return bool(
+            loads.max() - np.interp(2 / 3 * travel[-1], travel[pair], loads[pair]) < _PLATEAU_RISE * loads.max()
+        )
+
+    def _findings(self) -> dict[str, Any]:
+        """Of a case."""
+        travel, loads = self._main_path()
+        return {
+            "reached_plateau": self._reached_plateau(),
+            "buckling_loads": self._buckling_loads or None,
+            **(self.job.findings(travel, loads) if self.job.findings and len(loads) and not self._modes else {}),
+        }
 
     def _passed_peak(self) -> bool:
         row, loads = self._peak[0], self._loads()
@@ -126,15 +171,26 @@ class Recorder:
 
     def _warnings(self, status: str) -> Iterator[str]:
         yield from self.job.warnings
-        if self.job.drive and status != "running" and not self._passed_peak() and (self._rows or not self._modes):
-            advice = " Raise analysis.shortening." if status == "finished" and self.job.surface else ""
+        analysis = self.job.input.get("analysis", {})
+        sought = (
+            self.job.drive
+            and status != "running"
+            and analysis["type"] == "collapse"
+            and (self._rows or not self._modes)
+        )
+        if sought and not (self._passed_peak() or self._reached_plateau()):
+            limits = [key for key in ("shortening", "displacement") if key in analysis and status == "finished"]
+            advice = "".join(f" Raise analysis.{key}." for key in limits)
             yield f"No peak was reached: peak_load is only the highest load so far.{advice}"
+        if self.job.cuts and self.job.cuts.load and status != "running" and not self._at_load:
+            yield "The load of the cuts was not reached, so none were made."
         yield from doubts(self._events, self._peak[0] if self._passed_peak() else None)
 
     def result(self, status: str, reason: str | None = None) -> Result:
         """`reason` is why the analysis stopped early."""
         job, latest, standing = self.job, self._latest, self._standing
         curve, row = {name: self._column(name) for name in self._columns}, self._peak[0] if job.drive else None
+        row = None if job.input.get("analysis", {}).get("type") == "buckling" else row
         summary = {
             "format_version": FORMAT_VERSION,
             "status": status,
@@ -152,6 +208,7 @@ class Recorder:
             "warnings": list(self._warnings(status)),
             "notes": job.notes,
             **job.facts,
+            **(self._findings() if job.drive else {}),
             "seed": job.seed,
             "package_version": __version__,
             "input_digest": self.digest,
@@ -162,9 +219,10 @@ class Recorder:
             curve=curve,
             nodes=job.model.nodes,
             elements=job.model.elements,
-            surface=job.surface,
+            surfaces=job.surfaces,
             peak=self._peak[1],
             last=self._last,
+            at_load=self._at_load,
             restart=standing.place._asdict() | standing.history._asdict() if standing else {},
             modes=np.array([shape for _, shape in self._modes]).reshape(-1, *job.model.nodes.shape),
         )

@@ -16,6 +16,7 @@ from corroshell.errors import AnalysisStopped, AnalysisWarning, InputError
 from corroshell.formats import Result
 from corroshell.formats.folder import ResultFolder
 from corroshell.jobs.recorder import Recorder
+from corroshell.report.sections import SectionCut, section_cut
 
 INTERRUPTED = "interrupted by the user"
 
@@ -56,9 +57,12 @@ class Run:
         except MemoryError:
             reason = "the machine ran out of memory; use a coarser mesh"
         result = self.recorder.result("stopped" if reason else "finished", reason)
+        stations = self.job.cuts.x if self.job.cuts and (result.at_load if self.job.cuts.load else result.peak) else ()
+        if cuts := [section_cut(result, x) for x in stations]:
+            result.summary["cuts"] = [cut.resultants for cut in cuts]
         if folder:
             folder.update(result)
-            if result.last and (problem := _draw(result, folder.path)):
+            if result.last and (problem := _draw(result, cuts, folder.path)):
                 result.warnings.append(problem)
                 folder.update(result)
         return result
@@ -75,11 +79,14 @@ class Run:
             listen(result)
 
 
-def _draw(result: Result, folder: Path) -> str | None:
+def _draw(result: Result, cuts: list[SectionCut], folder: Path) -> str | None:
     try:
         from corroshell.report.curve import draw_curve
+        from corroshell.report.cuts import write_cuts
         from corroshell.report.deformed import draw_deformed
 
+        if cuts:
+            write_cuts(cuts, folder / "cuts.csv", folder / "cuts.png")
         draw_curve(result, folder / "curve.png")
         draw_deformed(result, folder / "deformed.png")
     except Exception as error:  # an analysis is never lost to a picture

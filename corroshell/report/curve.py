@@ -6,21 +6,18 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from corroshell.formats import Result
-from corroshell.report.style import picture
-from corroshell.report.units import describe_load, load_unit
-
-_BLUE, _RED = "#1f4e79", "#c0392b"
+from corroshell.report.style import BLUE, RED, picture
+from corroshell.report.units import describe_load, highest_name, load_unit
 
 
 def _case_path(axes: Axes, result: Result) -> None:
     peak, at = result.peak_load or 0.0, result.displacement_at_peak or 0.0
     size, unit = load_unit(peak)
     x, y = np.r_[0, result.displacement], np.r_[0, result.load] / size
-    axes.plot(x, y, "-o", color=_BLUE, linewidth=1.2, markersize=2.2, label="Converged increments")
-    name = "Peak" if result.passed_peak else "Highest load (no peak reached)"
-    label = f"{name}: {describe_load(peak)} at {at:.3g} mm"
-    axes.plot(at, peak / size, "o", color=_RED, fillstyle="none", markersize=7, label=label)
-    across, up = ("Shortening", "Axial load") if result.surface else ("Displacement", "Load")
+    axes.plot(x, y, "-o", color=BLUE, linewidth=1.2, markersize=2.2, label="Converged increments")
+    label = f"{highest_name(result.summary)}: {describe_load(peak)} at {at:.3g} mm"
+    axes.plot(at, peak / size, "o", color=RED, fillstyle="none", markersize=7, label=label)
+    across, up = ("Shortening", "Axial load") if "tube" in result.surfaces else ("Displacement", "Load")
     axes.set(xlabel=f"{across} (mm)", ylabel=f"{up} ({unit})")
     axes.legend(loc="lower right", frameon=False)
 
@@ -52,7 +49,7 @@ def draw_curve(result: Result, path: Path) -> None:
                 line.sticky_edges.x.append(0)
                 line.sticky_edges.y.append(0)
         else:
-            axes.bar(1 + np.arange(len(result.modes)), result.eigenvalues or [], color=_BLUE, zorder=2)
+            axes.bar(1 + np.arange(len(result.modes)), result.eigenvalues or [], color=BLUE, zorder=2)
             axes.set(xlabel="Mode", ylabel="Buckling load factor")
             axes.locator_params("x", integer=True)
         axes.tick_params(top=True, right=True)

@@ -12,7 +12,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import Colormap, LinearSegmentedColormap, PowerNorm
 from matplotlib.ticker import MaxNLocator
 
-from corroshell.arrays import Floats
+from corroshell.arrays import Flags, Floats, Indices
 from corroshell.formats import Result
 from corroshell.formats.result import Frame
 from corroshell.report.style import picture
@@ -42,9 +42,8 @@ def _buckle(result: Result, frame: Frame) -> Floats:
     return np.sum(moved * _normals(result.nodes[result.elements]), axis=1) * (frame["thickness"] > 0)
 
 
-def _view(result: Result) -> Floats:
-    """Rows right, up and towards the eye: from a little above and beside the deepest buckle, with z upright."""
-    normal = _normals(result.nodes[result.elements])[np.abs(_buckle(result, result.last)).argmax()]
+def _view(normal: Floats) -> Floats:
+    """Rows right, up and towards the eye: from a little above and beside the normal, with z upright."""
     lying = abs(normal[2]) > 0.8
     azimuth = math.radians(-60) if lying else math.atan2(normal[1], normal[0]) + math.radians(35)
     elevation = math.radians(35 if lying else 15)
@@ -86,6 +85,10 @@ def _mode(result: Result, number: int, value: float) -> _Panel:
     )
 
 
+def _thickness(nodes: Floats, thickness: Floats, unit: str) -> _Panel:
+    return _Panel("Before loading\n", nodes, thickness, f"Thickness{unit}", matplotlib.colormaps["viridis"])
+
+
 def _panels(result: Result) -> list[_Panel]:
     if result.eigenvalues and not result.passed_peak:
         return [_mode(result, number, value) for number, value in enumerate(result.eigenvalues[:3])]
@@ -95,8 +98,7 @@ def _panels(result: Result) -> list[_Panel]:
             " (mm)",
             [f"{n}, {describe_load(x)}" for n, x in zip(names, (result.peak_load, result.load[-1]), strict=True)],
         )
-    thickness = result.last["thickness"]
-    panels = [_Panel("Before loading\n", result.nodes, thickness, f"Thickness{unit}", matplotlib.colormaps["viridis"])]
+    panels = [_thickness(result.nodes, result.last["thickness"], unit)]
     frames = [result.peak, result.last] if result.passed_peak else [result.peak]
     return panels + [_deformed(result, frame, name, unit) for frame, name in zip(frames, names, strict=False)]
 
@@ -114,26 +116,35 @@ def _paint(axes: Axes, corners: Floats, values: Floats, colours: ScalarMappable)
     axes.set_axis_off()
 
 
-def draw_deformed(result: Result, path: Path) -> None:
-    panels = _panels(result)
-    view, solid, width = _view(result), result.last["thickness"] > 0, 1 / len(panels)
-    seen = np.concatenate([panel.nodes for panel in panels]) @ view.T
+def _draw(panels: list[_Panel], elements: Indices, solid: Flags, view: Floats, path: Path) -> None:
+    """Side by side; or one above another, for a long girder."""
+    seen = np.concatenate([panel.nodes[np.unique(elements[solid])] for panel in panels]) @ view.T
     margin = 0.02 * np.ptp(seen, axis=0).max()
     low, high = seen.min(axis=0) - margin, seen.max(axis=0) + margin
-    wide = 7 / len(panels) if high[0] - low[0] > 0.7 * (high[1] - low[1]) else 2.3
-    height = 1.05 + min(4.15, wide * (high[1] - low[1]) / (high[0] - low[0]))
-    with picture(path, (wide * len(panels), height)) as figure:
-        for number, panel in enumerate(panels):
+    slope = (high[1] - low[1]) / (high[0] - low[0])
+    columns, rows = (1, len(panels)) if slope < 0.4 else (len(panels), 1)
+    wide = 7 / columns if slope < 1.4 else 2.3
+    height = 1.05 + min(4.15, wide * slope)
+    with picture(path, (wide * columns, height * rows)) as figure:
+        for number, (part, panel) in enumerate(zip(figure.subfigures(rows, columns, False).flat, panels, strict=True)):
             values = panel.values[solid].astype(np.float32).astype(float)
             colours = ScalarMappable(PowerNorm(panel.gamma, values.min(), values.max()), panel.colours)
-            bar = figure.add_axes(((number + 0.12) * width, 0.44 / height, 0.76 * width, 0.1 / height))
-            figure.colorbar(colours, bar, orientation="horizontal", label=panel.label, ticks=MaxNLocator(4))
-            axes = figure.add_axes(
-                (number * width, 0.62 / height, width, 1 - 1.05 / height),
-                xlim=(low[0], high[0]),
-                ylim=(low[1], high[1]),
+            bar = part.add_axes((0.5 - min(0.38, 1.3 / wide), 0.44 / height, min(0.76, 2.6 / wide), 0.1 / height))
+            part.colorbar(colours, bar, orientation="horizontal", label=panel.label, ticks=MaxNLocator(4))
+            axes = part.add_axes(
+                (0, 0.62 / height, 1, 1 - 1.05 / height), xlim=(low[0], high[0]), ylim=(low[1], high[1])
             )
-            _paint(axes, (panel.nodes @ view.T)[result.elements[solid]], values, colours)
-            figure.text(
-                (number + 0.5) * width, 1 - 0.08 / height, f"({'abc'[number]}) {panel.title}", ha="center", va="top"
-            )
+            _paint(axes, (panel.nodes @ view.T)[elements[solid]], values, colours)
+            part.text(0.5, 1 - 0.08 / height, f"({'abc'[number]}) {panel.title}", ha="center", va="top")
+
+
+def draw_thickness(nodes: Floats, elements: Indices, thickness: Floats, path: Path) -> None:
+    view = _view(_normals(nodes[elements])[thickness.argmin()])
+    _draw([_thickness(nodes, thickness, " (mm)")], elements, thickness > 0, view, path)
+
+
+def draw_deformed(result: Result, path: Path) -> None:
+    """Facing the deepest buckle; or the web, which a flange would hide."""
+    facing = 0 if "plates" in result.summary else np.abs(_buckle(result, result.last)).argmax()
+    view = _view(_normals(result.nodes[result.elements])[facing])
+    _draw(_panels(result), result.elements, result.last["thickness"] > 0, view, path)

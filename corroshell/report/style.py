@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from corroshell.formats.atomic import replacing
 
+BLUE, RED = "#1f4e79", "#c0392b"
 _STYLE = {
     "font.size": 9,
     "axes.titlesize": 9,

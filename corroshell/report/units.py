@@ -1,5 +1,7 @@
 """Loads as engineers read them."""
 
+from typing import Any
+
 
 def load_unit(newtons: float) -> tuple[float, str]:
     return (1e6, "MN") if abs(newtons) >= 1e6 else (1e3, "kN")
@@ -8,3 +10,9 @@ def load_unit(newtons: float) -> tuple[float, str]:
 def describe_load(newtons: float) -> str:
     size, unit = load_unit(newtons)
     return f"{newtons / size:#.4g} {unit}"
+
+
+def highest_name(summary: dict[str, Any]) -> str:
+    if summary["passed_peak"]:
+        return "Peak load"
+    return "Plateau load" if summary.get("reached_plateau") else "Highest load (no peak reached)"

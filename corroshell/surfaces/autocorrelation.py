@@ -5,22 +5,40 @@ has fallen to 1/e, which is 2.55 / beta.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from scipy import fft, special
 
-from corroshell.arrays import Floats
+from corroshell.arrays import Floats, Indices
 from corroshell.errors import InputError
 from corroshell.surfaces.grid import Grid
 
 AT_CORRELATION_LENGTH = 1 / math.e
 _MAX_CELLS = 50_000_000
+_MOST_SURPRISE = 5.0  # deviations, in the mean; beyond it the field swings wildly between the known values
+
+
+class Known(NamedTuple):
+    """Values in different cells of a grid."""
+
+    rows: Indices
+    columns: Indices
+    values: Floats
+
+
+def _correlation(decayed: Floats) -> Floats:
+    return decayed**2 * special.kv(2, decayed) / 2
+
+
+def model_correlation(distance: Floats, length: float) -> Floats:
+    return _correlation(np.maximum(distance * decay(AT_CORRELATION_LENGTH) / length, 1e-9))
 
 
 def decay(correlation: float) -> float:
     """The beta h at which the correlation has the given value."""
     distance = np.geomspace(30.0, 1e-3, 4000)
-    return float(np.interp(correlation, distance**2 * special.kv(2, distance) / 2, distance))
+    return float(np.interp(correlation, _correlation(distance), distance))
 
 
 class Noise:
@@ -44,11 +62,31 @@ class Noise:
         random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream,)))
         self._spectrum = fft.rfft2(random.standard_normal(self._shape))
 
-    def field(self, lengths: tuple[float, float], correlation: float = AT_CORRELATION_LENGTH) -> Floats:
-        """A standard Gaussian field that has the given correlation at `lengths` in x and in y."""
+    def _power(self, lengths: tuple[float, float], correlation: float) -> Floats:
         (rows, columns), scale = self._shape, 2 * np.pi / decay(correlation)
         kx = fft.fftfreq(columns, self._grid.spacing[0]) * lengths[0] * scale
         ky = fft.fftfreq(rows, self._grid.spacing[1]) * lengths[1] * scale
         power = 1 / (1 + kx**2 + ky[:, None] ** 2) ** 3  # the squared transform of exp(-beta d)
-        weights = np.sqrt(power[:, : columns // 2 + 1] / power.mean())
-        return fft.irfft2(self._spectrum * weights, self._shape)[: self._grid.rows, : self._grid.columns]
+        return power[:, : columns // 2 + 1] / power.mean()
+
+    def field(
+        self, lengths: tuple[float, float], correlation: float = AT_CORRELATION_LENGTH, known: Known | None = None
+    ) -> Floats:
+        """A standard Gaussian field that has the given correlation at `lengths` in x and in y.
+
+        It is made to pass through the `known` values by kriging its misses.
+        """
+        power = self._power(lengths, correlation)
+        field = fft.irfft2(self._spectrum * np.sqrt(power), self._shape)
+        if known is not None and len(known.values):
+            rows, columns, values = known
+            covariance = fft.irfft2(power, self._shape)[rows[:, None] - rows, columns[:, None] - columns]
+            wanted, missed = np.linalg.solve(covariance, np.column_stack([values, values - field[rows, columns]])).T
+            if not 0 <= wanted @ values <= _MOST_SURPRISE**2 * len(values):
+                raise InputError(
+                    "located_readings: they differ far more than this deviation and correlation length allow"
+                )
+            impulses = np.zeros(self._shape)
+            impulses[rows, columns] = missed
+            field += fft.irfft2(fft.rfft2(impulses) * power, self._shape)
+        return field[: self._grid.rows, : self._grid.columns]

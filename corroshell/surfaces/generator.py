@@ -6,13 +6,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from corroshell.arrays import Floats, Indices
 from corroshell.errors import InputError
 from corroshell.schema import KeyProblem
-from corroshell.surfaces.autocorrelation import AT_CORRELATION_LENGTH, Noise
-from corroshell.surfaces.grid import Grid
+from corroshell.surfaces.autocorrelation import AT_CORRELATION_LENGTH, Known, Noise
+from corroshell.surfaces.conditioning import as_gaussian, known_losses
+from corroshell.surfaces.grid import MAX_CELLS, Grid
 from corroshell.surfaces.marginal import Marginal
 from corroshell.surfaces.scattered import ScatteredNoise, sample_points
 from corroshell.surfaces.statistics import Statistics
@@ -20,7 +22,6 @@ from corroshell.surfaces.surface import Surface
 
 # Independent streams of one seed. A changed number would change every user's surfaces.
 _LOSS, _SHARE, _IMPERFECTION = 0, 1, 2
-_MAX_CELLS = 25_000_000
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ def _grid(size: tuple[float, float], shortest: Floats, periodic: bool, spacing: 
     else:
         raise InputError(f"spacing: should be above 0, and at most {shortest.min() / 3:.3g} to show the detail")
     grid = Grid.covering(size, (dx, dy), periodic)
-    if grid.columns * grid.rows > _MAX_CELLS:
+    if grid.columns * grid.rows > MAX_CELLS:
         key = "correlation_length" if spacing is None else "spacing"
         raise InputError(f"{key}: detail this fine would need {grid.columns * grid.rows:.2g} cells; is it in mm?")
     return grid
@@ -57,7 +58,7 @@ def _share_variance(wall: float, statistics: Statistics) -> float:
 
 
 def _faces(
-    wall: float, statistics: Statistics, noise: Callable[[int], Noise | ScatteredNoise]
+    wall: float, statistics: Statistics, noise: Callable[[int], Noise | ScatteredNoise], known: Known | None = None
 ) -> tuple[Floats | float, ...]:
     """Top and bottom loss. The total is drawn first and then shared, so the thickness keeps its law."""
     mean, variance, lengths = (
@@ -66,13 +67,16 @@ def _faces(
         statistics.correlation_length,
     )
 
-    def draw(law: Marginal, stream: int, correlation: float) -> Floats:
-        return law(noise(stream).field(lengths, law.gaussian_correlation(correlation)))
+    def draw(law: Marginal, stream: int, correlation: float, known: Known | None = None) -> Floats:
+        source, correlation = noise(stream), law.gaussian_correlation(correlation)
+        if known and isinstance(source, Noise):
+            return law(source.field(lengths, correlation, as_gaussian(known, law)))
+        return law(source.field(lengths, correlation))
 
     loss: Floats | float = mean
     share: Floats | float = statistics.top_share
     if variance > 0:
-        loss = wall * draw(Marginal.beta(mean / wall, variance / wall**2), _LOSS, AT_CORRELATION_LENGTH)
+        loss = wall * draw(statistics.loss_law(wall), _LOSS, AT_CORRELATION_LENGTH, known)
     if statistics.face_correlation < 1:
         # A product decorrelates sooner than its factors; this gives each face the correlation length too.
         correlation = AT_CORRELATION_LENGTH * (mean**2 + variance) / (mean**2 + variance * AT_CORRELATION_LENGTH)
@@ -110,11 +114,13 @@ def generate(
     zones: Sequence[Zone] = (),
     blend: float | None = None,
     spacing: float | None = None,
+    located_readings: ArrayLike | None = None,
 ) -> Surface:
     """One random surface of `size` (width in x, length in y), seamless in x if `periodic`.
 
     Zones fade into each other over the width `blend`: by default the correlation length, or half the
     narrowest zone. The grid's `spacing` is by default 1/8 of the correlation length or 1/500 of the size.
+    The surface passes through `located_readings`, which are rows of x, y and thickness.
     """
     if not all(0 < value < math.inf for value in (wall, *size)):
         raise InputError("the wall and the size should be greater than 0")
@@ -131,13 +137,17 @@ def generate(
     noise = functools.cache(lambda stream: Noise(grid, tuple(lengths.max(axis=0)), seed, stream))
 
     labels, window = _labels(grid, zones), _blend_cells(grid, statistics, zones, blend)
+    weights = [(labels == number).astype(float) for number in range(len(regions))]
+    if zones:
+        edges = ["nearest", "wrap" if periodic else "nearest"]
+        weights = [ndimage.uniform_filter(weight, window, mode=edges).clip(0, 1) for weight in weights]
+    known = None if located_readings is None else known_losses(wall, grid, located_readings, regions, weights)
     top, bottom = np.zeros((2, grid.rows, grid.columns))
     for number, region in enumerate(regions):
-        weight = (labels == number).astype(float)
-        if zones:
-            weight = ndimage.uniform_filter(weight, window, mode=["nearest", "wrap" if periodic else "nearest"])
-        for face, loss in zip((top, bottom), _faces(wall, region, noise), strict=True):
-            face += weight.clip(0, 1) * loss
+        for face, loss in zip(
+            (top, bottom), _faces(wall, region, noise, known[number] if known else None), strict=True
+        ):
+            face += weights[number] * loss
     return Surface(wall, grid, top, bottom)
 
 

@@ -9,6 +9,7 @@ from scipy import special
 from corroshell.arrays import Floats
 
 _GAUSSIAN = np.linspace(-8.0, 8.0, 1601)
+_DENSITY = special.softmax(-(_GAUSSIAN**2) / 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,25 @@ class Marginal:
         tail = special.ndtr(-np.abs(_GAUSSIAN))
         return cls(np.where(_GAUSSIAN < 0, special.betaincinv(a, b, tail), 1 - special.betaincinv(b, a, tail)))
 
+    @classmethod
+    def histogram(cls, edges: Floats, counts: Floats, mean: float, variance: float) -> "Marginal":
+        """The shape of a histogram, shifted and stretched within [0, 1] to these moments. Raises `ValueError`."""
+        shape = np.interp(special.ndtr(_GAUSSIAN), np.r_[0, np.cumsum(counts)] / counts.sum(), edges)
+        shape = shape - _DENSITY @ shape
+        centre, scale = mean, math.sqrt(variance / (_DENSITY @ shape**2))
+        for _ in range(2000):  # the bounds take back a part of each correction
+            values = np.clip(centre + scale * shape, 0, 1)
+            short, spread = mean - _DENSITY @ values, _DENSITY @ (values - _DENSITY @ values) ** 2
+            if max(abs(short) / math.sqrt(variance), abs(spread / variance - 1)) < 1e-4:
+                return cls(values)
+            centre, scale = centre + short, scale * min(variance / (spread or variance), 4) ** 0.25
+        raise ValueError("its shape cannot have this mean and deviation within the wall")
+
+    def inverse(self, values: Floats) -> Floats:
+        """The Gaussian nearest to 0 that gives each value, to a ten-thousandth of the range."""
+        low, high = (np.interp(values + slack, self.values, _GAUSSIAN) for slack in (-1e-4, 1e-4))
+        return np.clip(0.0, low, high)
+
     def __call__(self, gaussian: Floats) -> Floats:
         return np.interp(gaussian, _GAUSSIAN, self.values)
 
@@ -34,12 +54,10 @@ class Marginal:
 
         The transform turns a correlation r into sum(c_k^2 r^k), where c_k are its Hermite coefficients.
         """
-        density = np.exp(-(_GAUSSIAN**2) / 2)
-        density /= density.sum()
-        centred = self.values - density @ self.values
+        centred = self.values - _DENSITY @ self.values
         previous, hermite, shares = np.ones_like(_GAUSSIAN), _GAUSSIAN, [0.0]
         for k in range(1, 60):
-            shares.append(float((density @ (centred * hermite)) ** 2 / (density @ centred**2)))
+            shares.append(float((_DENSITY @ (centred * hermite)) ** 2 / (_DENSITY @ centred**2)))
             previous, hermite = hermite, (_GAUSSIAN * hermite - math.sqrt(k) * previous) / math.sqrt(k + 1)
         gaussian = np.linspace(0, 1, 1001)
         return float(np.interp(wanted, np.polynomial.polynomial.polyval(gaussian, shares), gaussian))

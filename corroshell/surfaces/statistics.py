@@ -1,21 +1,44 @@
 """What is known of a corroded wall."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, model_validator
 
+from corroshell.arrays import Floats
 from corroshell.schema import KeyProblem, NonNegative, Number, Positive, Table
+from corroshell.surfaces.marginal import Marginal
 
 
-def _both_directions(value: Any) -> Any:
+def both(value: Any) -> Any:
+    """One value stands for a pair."""
     return value if isinstance(value, list | tuple | np.ndarray) else (value, value)
 
 
-Lengths = Annotated[tuple[Positive, Positive], BeforeValidator(_both_directions)]
+Lengths = Annotated[tuple[Positive, Positive], BeforeValidator(both)]
 Share = Annotated[Number, Field(ge=0, le=1)]
 Correlation = Annotated[Number, Field(ge=-1, le=1)]
+
+
+class Histogram(Table):
+    """How many readings fell in each of the equal bins from `low` to `high`."""
+
+    low: Number
+    high: Number
+    counts: Annotated[tuple[NonNegative, ...], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _check_content(self) -> Self:
+        if self.high <= self.low:
+            raise KeyProblem("high", "should be above low")
+        if not any(self.counts):
+            raise KeyProblem("counts", "are all 0")
+        return self
+
+    @property
+    def edges(self) -> Floats:
+        return np.linspace(self.low, self.high, len(self.counts) + 1)
 
 
 class Statistics(Table):
@@ -23,7 +46,8 @@ class Statistics(Table):
 
     `correlation_length` is the distance at which the correlation of thickness falls to 1/e: one number, or
     one for x and one for y. `top_share` is the share of the mean loss that is on the top face. With loss on
-    both, `face_correlation` is the correlation between the two losses at one point.
+    both, `face_correlation` is the correlation between the two losses at one point. The thickness follows a beta
+    law, or has the shape of a measured `histogram`.
     """
 
     mean_thickness: NonNegative
@@ -31,6 +55,19 @@ class Statistics(Table):
     correlation_length: Lengths = (30.0, 30.0)
     top_share: Share = 1.0
     face_correlation: Correlation = 1.0
+    histogram: Histogram | None = None
+
+    def loss_law(self, wall: float) -> Marginal:
+        """Of the loss as a share of the wall. The deviation must be above 0."""
+        mean, variance = 1 - self.mean_thickness / wall, (self.deviation / wall) ** 2
+        if self.histogram is None:
+            return Marginal.beta(mean, variance)
+        edges, counts = 1 - self.histogram.edges[::-1] / wall, np.array(self.histogram.counts[::-1])
+        used = np.flatnonzero(counts)
+        try:
+            return Marginal.histogram(edges[used[0] : used[-1] + 2], counts[used[0] : used[-1] + 1], mean, variance)
+        except ValueError as problem:
+            raise KeyProblem("histogram", str(problem)) from None
 
     def check_within(self, wall: float) -> None:
         """Raise `KeyProblem` if no surface within the wall can have these statistics."""
@@ -43,6 +80,8 @@ class Statistics(Table):
                 f"no thickness between 0 and the wall, {wall:g}, can have a mean of {mean:g} and a deviation of"
                 f" {self.deviation:g}; the deviation must be below {math.sqrt(mean * loss):.3g}",
             )
+        if self.histogram and self.deviation > 0:
+            self.loss_law(wall)
         if self.face_correlation == 1:
             return
         if self.top_share in (0, 1) or self.deviation == 0:

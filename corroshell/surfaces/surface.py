@@ -1,5 +1,6 @@
 """A corroded wall as two faces."""
 
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -7,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from corroshell.arrays import Floats
 from corroshell.errors import InputError
-from corroshell.surfaces.grid import Grid
+from corroshell.surfaces.damage import bell
+from corroshell.surfaces.grid import MAX_CELLS, Grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +38,23 @@ class Surface:
         self, centre: tuple[float, float], radius: tuple[float, float], depth: float, top_share: float
     ) -> "Surface":
         """A further loss of depth exp(-(dx / radius[0])^2 - (dy / radius[1])^2), up to all that is left."""
-        dx, dy = np.abs(self.grid.x - centre[0]), self.grid.y - centre[1]
-        if self.grid.periodic:
-            dx = np.minimum(dx % self.grid.width, -dx % self.grid.width)
-        bell = np.outer(np.exp(-((dy / radius[1]) ** 2)), np.exp(-((dx / radius[0]) ** 2)))
-        loss = np.minimum(depth * bell, self.thickness)
+        return self.deepened(depth * bell(self.grid, centre, radius), top_share)
+
+    def deepened(self, depth: Floats, top_share: float) -> "Surface":
+        """With a further loss, up to all that is left."""
+        loss = np.minimum(depth, self.thickness)
         return replace(
             self,
             top_loss=self.top_loss + top_share * loss,
             bottom_loss=self.bottom_loss + (1 - top_share) * loss,
         )
+
+    def refined(self, spacing: tuple[float, float]) -> "Surface":
+        """The same surface, with its cells split until none is larger than `spacing`."""
+        grid = self.grid
+        across, along = (math.ceil(step / most - 1e-9) for step, most in zip(grid.spacing, spacing, strict=True))
+        finer = replace(grid, columns=grid.columns * across, rows=grid.rows * along)
+        if (cells := finer.columns * finer.rows) > MAX_CELLS:
+            raise InputError(f"detail this fine would need {cells:.2g} cells, and the limit is {MAX_CELLS:.2g}")
+        top, bottom = (loss.repeat(along, axis=0).repeat(across, axis=1) for loss in (self.top_loss, self.bottom_loss))
+        return Surface(self.wall, finer, top, bottom)

@@ -8,6 +8,8 @@ from pydantic import Field
 from corroshell.schema import NonNegative, Table
 from corroshell.surfaces.statistics import Statistics
 
+MILL_TOLERANCE = 1.25  # a reading this far above the wall is a slip of the pen
+
 Readings = Annotated[tuple[NonNegative, ...], Field(min_length=2)]
 
 

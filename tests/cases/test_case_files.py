@@ -26,7 +26,7 @@ READINGS = read_case("tube-readings").surface.readings
 )
 def test_shipped_case_builds_the_thesis_tube(name, mean, deviation):
     case = read_case(name)
-    job, (statistics, _) = build(case), case.surface.regions(case.member)
+    job, statistics = build(case), case.surface.statistics_of(case.surface, case.member.wall)
     assert (statistics.mean_thickness, statistics.deviation) == pytest.approx((mean, deviation), abs=1e-3)
     assert job.model.elements.shape == (24000, 4)
     wall = case.member.wall
@@ -80,7 +80,7 @@ def test_foil_and_what_it_cuts_loose_become_holes():
         ({"member.length": 1.2}, "member.length: .*sizes are in mm"),
         ({"member.length": float("inf")}, "member.length: should be a finite number"),
         ({"member.elements_around": 80.5}, "member.elements_around: should be a valid integer"),
-        ({"member.type": "girder"}, "member.type: should be tube, deck or mesh"),
+        ({"member.type": "truss"}, "member.type: should be tube, girder, .* or mesh"),
         ({"member": 3}, "member: should be a table"),
         ({"member.wall.inner": 3}, "member.wall.inner: the case has no place"),
         ({"steel.youngs_modulus": 204.7}, "steel.youngs_modulus: is not above the yield stress"),

@@ -1,0 +1,1 @@
+"""Members made of flat plates: x runs along them, y across, and z up."""

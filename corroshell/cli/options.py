@@ -1,0 +1,30 @@
+"""What the commands share."""
+
+from typing import Annotated, Any
+
+import typer
+
+from corroshell.errors import InputError
+
+Input = Annotated[str, typer.Argument(metavar="INPUT", help="A TOML case, an ABAQUS .inp deck, or a shipped case.")]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in surface.seed=2.")
+]
+
+
+def group() -> typer.Typer:
+    return typer.Typer(
+        add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+    )
+
+
+def read_settings(settings: list[str] | None) -> dict[str, Any]:
+    from corroshell.formats.toml import read_value
+
+    changes = {}
+    for setting in settings or []:
+        key, equals, value = setting.partition("=")
+        if not (key and equals):
+            raise InputError(f"--set {setting}: expected KEY=VALUE, as in surface.seed=2")
+        changes[key] = read_value(value)
+    return changes

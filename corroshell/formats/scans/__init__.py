@@ -1,0 +1,1 @@
+"""Measured surfaces in files: grids and scattered points."""

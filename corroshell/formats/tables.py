@@ -1,0 +1,116 @@
+"""Rows of cells from a text file or a workbook, as people save them."""
+
+import csv
+import math
+import re
+import unicodedata
+import warnings
+import zipfile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from corroshell.errors import InputError
+from corroshell.formats.text import read_text
+
+_DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+([eEdD][-+]?\d+)?")
+_DECIMAL_POINT = re.compile(r"[-+]?\d*\.\d+")
+
+
+class Row(NamedTuple):
+    place: str
+    """The file and the line, for messages."""
+    cells: list[str]
+    spaced: bool = False
+    """Only spaces part its cells, so an empty cell cannot be seen."""
+
+
+def number(cell: str) -> float:
+    """NaN if the cell holds none."""
+    try:
+        value = float(cell)
+    except ValueError:
+        try:
+            value = float(cell.lower().replace("d", "e").replace("\u2212", "-").replace(",", "."))
+        except ValueError:
+            return math.nan
+    return value if math.isfinite(value) and "_" not in cell else math.nan
+
+
+def _split(place: str, line: str) -> Row:
+    words = line.split()
+    # Where semicolons, tabs or spaces part the columns, a comma can only be a decimal one.
+    separator = next((mark for mark in ";\t," if mark in line.rstrip()), None)
+    if separator == "," and len(words) > 1 and any(map(_DECIMAL_COMMA.fullmatch, words)):
+        separator = "," if any(word.endswith(",") or word.count(",") > 1 for word in words) else None
+    if separator is None:
+        return Row(place, [word.strip('"') for word in words], spaced=True)
+    cells = (
+        next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if '"' in line else line.split(separator)
+    )
+    return Row(place, [cell.strip() for cell in cells])
+
+
+def _text_rows(path: Path) -> list[Row]:
+    lines = unicodedata.normalize("NFKC", read_text(path)).split("\n")
+    try:
+        return [
+            _split(f"{path}, line {count}", line)
+            for count, line in enumerate(lines, start=1)
+            if not re.match(r"\s*#(\s|#|$)", line)
+        ]
+    except csv.Error as error:
+        raise InputError(f"{path}: is not a table: {error}") from None
+
+
+def _sheet_cells(path: Path, sheet: str | None, values: bool) -> tuple[str, list[tuple[Any, ...]]]:
+    import openpyxl
+
+    with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
+        book = openpyxl.load_workbook(file, data_only=values)
+    filled = [each for each in book.worksheets if any(cell is not None for row in each.values for cell in row)]
+    chosen = [each for each in filled if sheet is None or each.title.casefold() == sheet.casefold()]
+    if len(chosen) != 1:
+        problem = "name the sheet to read" if sheet is None else f"has no sheet '{sheet}'"
+        raise InputError(f"{path}: {problem}; those with content are: {', '.join(each.title for each in filled)}")
+    return chosen[0].title, list(chosen[0].values)
+
+
+def _workbook_rows(path: Path, sheet: str | None) -> list[Row]:
+    try:
+        (title, values), (_, formulas) = (_sheet_cells(path, sheet, values) for values in (True, False))
+    except InputError:
+        raise
+    except Exception as error:  # a damaged workbook can fail anywhere in the zip and XML readers
+        raise InputError(f"{path}: cannot be read as a workbook: {error}") from None
+    rows = []
+    for count, (row, written) in enumerate(zip(values, formulas, strict=True), start=1):
+        place = f"{path}, sheet {title}, row {count}"
+        if any(
+            value is None and source and '""' not in str(source) for value, source in zip(row, written, strict=True)
+        ):
+            raise InputError(f"{place}: a formula has no stored value; open the workbook and save it again")
+        rows.append(
+            Row(place, ["" if cell is None else unicodedata.normalize("NFKC", str(cell)).strip() for cell in row])
+        )
+    return rows
+
+
+def refuse_mixed_decimals(rows: list[Row]) -> None:
+    """Beside decimal points, the comma of 1,250 would be one of thousands."""
+    commas = (row for row in rows if any("," in cell and _DECIMAL_COMMA.fullmatch(cell) for cell in row.cells))
+    if (row := next(commas, None)) and any(_DECIMAL_POINT.fullmatch(cell) for each in rows for cell in each.cells):
+        raise InputError(f"{row.place}: has a comma in a number, while other numbers have a decimal point")
+
+
+def read_rows(path: Path, sheet: str | None = None) -> list[Row]:
+    """The rows that hold anything, without their empty cells at the end. Lines that start with '# ' are comments."""
+    if path.suffix.lower() in (".xls", ".ods"):
+        raise InputError(f"{path}: save it as xlsx or CSV")
+    is_workbook = path.suffix.lower() in (".xlsx", ".xlsm") or zipfile.is_zipfile(path)
+    if sheet is not None and not is_workbook:
+        raise InputError(f"{path}: is not a workbook, and has no sheets")
+    rows = _workbook_rows(path, sheet) if is_workbook and path.is_file() else _text_rows(path)
+    for row in rows:
+        while row.cells and not row.cells[-1]:
+            row.cells.pop()
+    return [row for row in rows if row.cells]

@@ -1,0 +1,130 @@
+"""From a scan file to the block of a case that generates surfaces like it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from corroshell.errors import InputError
+from corroshell.formats.scans.reading import Measured, ScanFile, losses
+from corroshell.surfaces.fitting import Fit, fit
+from corroshell.surfaces.scan import Scan
+
+_FEWEST_LENGTHS = 10  # across a scan; with fewer, the length comes out over 15 % short
+
+
+@dataclass(frozen=True, eq=False)
+class ScanFit:
+    """Values are in mm."""
+
+    scan: Scan = field(repr=False)
+    statistics: Fit = field(repr=False)
+    quantity: str
+    units: tuple[str, str]
+    """Of x and y: mm, or degrees or cells where the file does not say how long those are."""
+    description: str
+    warnings: list[str]
+
+    @property
+    def mean(self) -> float:
+        return self.statistics.mean
+
+    @property
+    def deviation(self) -> float:
+        return self.statistics.deviation
+
+    @property
+    def correlation_length(self) -> tuple[float | None, float | None]:
+        """Along x and y, in `units`; None where the readings do not show it."""
+        return self.statistics.correlograms[0].length, self.statistics.correlograms[1].length
+
+    def keys(self) -> dict[str, Any]:
+        """For a case's `surface` or one of its zones; or for its `imperfection`, if the scan is of a shape."""
+        keys: dict[str, Any] = {"amplitude": float(np.abs(self.scan.readings - self.mean).max())}
+        if self.quantity == "thickness":
+            keys = {"mean_thickness": self.mean, "deviation": self.deviation}
+        known = [each for each, unit in zip(self.correlation_length, self.units, strict=True) if each and unit == "mm"]
+        if known:
+            keys["correlation_length"] = known if len(known) == 2 else known[0]
+        if self.quantity == "thickness" and self.statistics.histogram:
+            keys["histogram"] = self.statistics.histogram.model_dump()
+        return keys
+
+    def block(self) -> str:
+        """`keys` as TOML, under comments that say what was measured."""
+        readings = self.scan.readings
+        lengths = [
+            f"{x:.4g} {unit}" if x else "not found" for x, unit in zip(self.correlation_length, self.units, strict=True)
+        ]
+        return "\n".join([
+            f"# {self.description}",
+            f"# {len(readings):,} readings of {self.quantity}, from {readings.min():.4g} to {readings.max():.4g} mm:"
+            f" mean {round(self.mean, 6) + 0.0:.4g}, deviation {self.deviation:.4g}",
+            f"# Correlation length along x {lengths[0]}, along y {lengths[1]}",
+            "[surface]" if self.quantity == "thickness" else "[imperfection]",
+            *(f"{key} = {_toml(value)}" for key, value in self.keys().items()),
+        ])  # fmt: skip
+
+    def draw(self, path: str | Path) -> None:
+        from corroshell.report.surfaces import draw_fit
+
+        draw_fit(self.scan, self.statistics, self.quantity, self.units, Path(path))
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_toml(each)}" for key, each in value.items()) + " }"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_toml, value))}]"
+    return str(int(value)) if value == int(value) else f"{value:.6g}"
+
+
+def _doubts(measured: Measured, found: ScanFit) -> Iterator[str]:
+    scan = found.scan
+    if not measured.unit_known and found.quantity == "thickness" and scan.readings.max() < 1.5:
+        yield f"No reading is above {scan.readings.max():g}, and they are taken as mm. For inches, give the unit."
+    if not measured.spaced:
+        yield "The file has no axes, so the correlation length is in cells, and is left out. Give the spacing."
+    if found.units[0] == "degrees":
+        yield "The length round the tube is in degrees, and is left out. Give the diameter."
+    if gaps := np.isnan(scan.values).sum():
+        yield f"{gaps:,} points have no reading, and are left out. If they are holes, the statistics are too kind."
+    for name, curve, places, step in zip(
+        "xy", found.statistics.correlograms, (scan.x, scan.y), scan.spacing, strict=True
+    ):
+        if not (length := curve.length) and found.deviation:
+            yield f"Along {name} no correlation length was found: there are too few readings, or they hardly change."
+        elif length and not curve.falls:
+            yield f"Along {name} the correlation does not fall to 1/e in half the scan, so its length is extrapolated."
+        elif length and length < step and scan.is_grid:
+            yield f"Along {name} the correlation length is below the readings' spacing, so it is only a rough bound."
+        elif length and np.ptp(places) < _FEWEST_LENGTHS * length:
+            yield f"Along {name} the scan spans only {np.ptp(places) / length:.2g} lengths: the true one may be longer."
+
+
+def fit_scan(file: str | Path, *, wall: float | None = None, diameter: float | None = None, **keys: Any) -> ScanFit:
+    """The statistics of a scan. `keys` are those that say how to read it, such as `unit` and `spacing`.
+
+    With the as-built `wall` in mm, losses and face heights become thicknesses, and readings above it count as it.
+    `diameter`, in mm, turns angles into lengths.
+    """
+    for name, size in ("wall", wall), ("diameter", diameter):
+        if size is not None and not 0 < size < math.inf:
+            raise InputError(f"{name}: should be greater than 0, not {size}")
+    measured, name = ScanFile.from_keys({"file": str(file), **keys}).read(), Path(file).name
+    scan, quantity, units = measured.scan, measured.quantity, ("mm", "mm") if measured.spaced else ("cells", "cells")
+    warnings: list[str] = []
+    if wall is not None:
+        scan, quantity = scan.with_values(wall - losses(measured, wall, name, warnings).values), "thickness"
+    elif quantity == "loss":
+        raise InputError(f"{file}: holds losses; give the wall that they are lost from")
+    if measured.angular:
+        scan = replace(scan, x=scan.x * diameter / 2 if diameter else np.degrees(scan.x))
+        units = units if diameter else ("degrees", units[1])
+    description = " ".join(f"{name}: {measured.description}".split())
+    found = ScanFit(scan, fit(scan), quantity, units, description, warnings)
+    warnings += _doubts(measured, found)
+    return found
