@@ -6,13 +6,14 @@ import os
 import re
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
 from numba.core import event
+from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -43,19 +44,26 @@ def cache_folder() -> Path | None:
     return folder
 
 
-def _cached(function: F, **options: Any) -> F:
-    folder, users_folder = cache_folder(), numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
-    try:
-        jit = numba.njit(cache=folder is not None, nogil=True, no_cfunc_wrapper=True, **_OPTIONS, **options)
-        return cast(F, jit(function))
-    finally:
-        numba.config.CACHE_DIR = users_folder
+class _QuickCache(FunctionCache):  # type: ignore[misc]
+    """numba would first import its whole compiler, which takes longer than a small analysis."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with suppress(AttributeError, OSError):  # this leans on numba's insides, so its own way stands behind it
+            return self._load_overload(signature, context)
+        return super().load_overload(signature, context)
 
 
 def kernel(function: F) -> F:
     """Compile an entry point. It releases the GIL and cannot allocate, so it counts no references."""
-    return _cached(function, _nrt=False)
+    folder, users_folder = cache_folder(), numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
+    try:
+        compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, _nrt=False, **_OPTIONS)(function)
+        if folder is not None:
+            compiled._cache = _QuickCache(function)
+        return cast(F, compiled)
+    finally:
+        numba.config.CACHE_DIR = users_folder
 
 
 def inline(function: F) -> F:

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, Field
 from corroshell.cases.gauge import Gauge
 from corroshell.fe import Step, Support
 from corroshell.fe.loads import Load
+from corroshell.fe.step import AnyStep
 from corroshell.schema import AnyCase, Number, Positive, Table, Whole
 
 
@@ -19,7 +20,21 @@ def _odd(points: int) -> int:
     return points
 
 
-class Analysis(Table):
+class Iteration(Table):
+    """How equilibrium is sought. These two apply to a deck as well."""
+
+    tolerance: Annotated[Number, Field(ge=1e-10, le=0.01)] = 1e-3
+    newton: Annotated[Literal["quasi", "full"], AnyCase] = "quasi"
+
+    def applied(self, step: AnyStep) -> AnyStep:
+        return (
+            replace(step, tolerance=self.tolerance, full_newton=self.newton == "full")
+            if isinstance(step, Step)
+            else step
+        )
+
+
+class Analysis(Iteration):
     """The load point moves by up to `displacement`, or `shortening` for a tube, and no further once the load has
     fallen to `end_below_peak` of its peak (0 for never). A `buckling` analysis finds `modes` elastic modes instead.
 
@@ -36,7 +51,6 @@ class Analysis(Table):
     section_points: Annotated[Whole, Field(ge=3, le=99), AfterValidator(_odd)] = 5
     max_increment: Annotated[Number, Field(gt=0, le=1)] = 0.1
     max_increments: Annotated[Whole, Field(ge=1)] = 500
-    tolerance: Annotated[Number, Field(ge=1e-10, le=0.01)] = 1e-3
 
     @property
     def travel(self) -> float:
@@ -51,7 +65,6 @@ class Analysis(Table):
             first_increment=first_increment,
             max_increment=self.max_increment,
             max_increments=self.max_increments,
-            tolerance=self.tolerance,
         )
 
     def pushed(self, drive: Gauge, elastic_limit: float) -> Step:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from corroshell.arrays import Flags, Floats
 from corroshell.surfaces import Surface
@@ -35,7 +35,7 @@ def averaging_doubts(kept: float, surface: str = "the surface") -> Iterator[str]
 
 def _unopened(surface: Surface, gone: Flags, lines: tuple[Floats, Floats], holes: Flags) -> int:
     """How many perforations touch no element that is a hole."""
-    labels, count = ndimage.label(gone)
+    labels, count = scipy.ndimage.label(gone)
     column, row = (
         np.searchsorted(edges[1:-1], centres)
         for edges, centres in zip(lines, (surface.grid.x, surface.grid.y), strict=True)

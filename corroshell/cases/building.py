@@ -98,7 +98,8 @@ def _buckling(steps: list[AnyStep], count: int) -> list[AnyStep]:
 def build(case: Case, modes: Modes = _SOLVE) -> Job:
     case = case.resolved()
     job, imperfection = _corroded_job(case, modes), case.imperfection
-    last = job.steps[-1]
+    steps = [case.analysis.applied(step) for step in job.steps]
+    last = steps[-1]
     shift = imperfection.given_shift(job.model, job.warnings) if imperfection.has_shape else np.zeros(1)
     if imperfection.modes and modes.wanted:
         buckle = fe.Buckle(last.loads, last.supports, modes=max(mode for mode, _ in imperfection.modes))
@@ -106,7 +107,7 @@ def build(case: Case, modes: Modes = _SOLVE) -> Job:
     return replace(
         job,
         model=_moved(job.model, shift),
-        steps=_buckling(job.steps, case.analysis.modes) if case.analysis.type == "buckling" else job.steps,
+        steps=_buckling(steps, case.analysis.modes) if case.analysis.type == "buckling" else steps,
         input=case.model_dump(mode="json", exclude_none=True),
         seed=case.surface.seed,
         cuts=case.cuts,

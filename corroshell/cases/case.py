@@ -62,7 +62,7 @@ class Case(Table):
     def _check_parts_agree(self) -> Self:
         member, waves = self.member, self.imperfection
         if isinstance(member, DeckMember):
-            if self.steel or self.analysis != Analysis():
+            if self.steel or self.analysis != Analysis(tolerance=self.analysis.tolerance, newton=self.analysis.newton):
                 raise KeyProblem("steel" if self.steel else "analysis", "a deck brings its own")
         elif self.steel is None:
             raise KeyProblem("steel", "missing")
@@ -119,7 +119,7 @@ class Case(Table):
         if any(region.elements for region in (self.surface, *self.surface.zones)):
             raise KeyProblem("surface.elements", "is for decks and meshes; name plates, or ranges of coordinates")
         share = (
-            0.5 if self.surface.outer_share is None and isinstance(member, PlatedMember) else self.surface.outer_share
+            self._defaults()["surface", "outer_share"] if self.surface.outer_share is None else self.surface.outer_share
         )
         Corroding(self.surface.model_copy(update={"outer_share": share}), member.walls())
 

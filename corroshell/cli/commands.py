@@ -1,5 +1,6 @@
 """The commands and their options. Each imports what it needs, so that help comes at once."""
 
+import gc
 import io
 import sys
 from pathlib import Path
@@ -139,8 +140,12 @@ def main() -> None:
     for stream in sys.stdout, sys.stderr:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a title that the console cannot show must not end a run
+    # Searching the imported libraries for garbage, again and again and at exit, takes a quarter of a short run.
+    gc.set_threshold(500_000)
     try:
         app(prog_name="corroshell")
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(BAD_INPUT)
+    finally:
+        gc.freeze()

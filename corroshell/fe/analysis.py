@@ -83,7 +83,9 @@ class _Analysis:
         return np.einsum("e,ek,ek->k", area, old.force + new.force, new.strain - old.strain) / 2
 
     def _general(self, stage: Stage, step_number: int) -> Iterator[Increment]:
-        self._system.use(stage.freedom)
+        assert isinstance(stage.step, Step)
+        # A linear step is expected to be right to the last digit, whatever the tolerance.
+        self._system.use(stage.freedom, try_single=not (stage.step.full_newton or stage.step.small_displacement))
         loads, displacement = self._standing.loads, self._assembly.model.to_local(self._standing.place.displacement)
         number = 0
         for step, (low, high) in stage.stretches():
@@ -91,7 +93,7 @@ class _Analysis:
                 raise AnalysisStopped(f"step {step_number} has used all its {step.max_increments} increments")
             self._linear = step.small_displacement
             balance = Balance(self._system, self._standing, stage.aim_at(high, loads, displacement), self._linear)
-            corrector, before, earlier = Corrector(balance, step.tolerance), balance.origin, self._iterations
+            corrector, before, earlier = Corrector(balance, step), balance.origin, self._iterations
             step = replace(step, max_increments=step.max_increments - number)
             for found in follow(corrector, step, step_number, (low, high)):
                 point, number, self._iterations = found.point, number + 1, earlier + corrector.iterations

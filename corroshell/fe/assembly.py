@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from corroshell.arrays import Floats, Indices
-from corroshell.compiled import kernel
+from corroshell.fe.batches import batches
 from corroshell.fe.elements.corotation import Placement
 from corroshell.fe.elements.geometry import measure
 from corroshell.fe.elements.section import History, Layers
@@ -24,53 +24,26 @@ class Response(NamedTuple):
     force_scale: float  # the norm of the elements' nodal forces, with moments over the element size
 
 
-@kernel
-def _colour(elements: Indices, taken: Indices, colours: Indices) -> None:
-    """Give different colours to elements that share a node. `taken` holds a bit for each colour at each node."""
-    for e in range(len(elements)):
-        used, colour = 0, 0
-        for node in elements[e]:
-            used |= taken[node]
-        while colour < 62 and used >> colour & 1:
-            colour += 1
-        colours[e] = colour
-        for node in elements[e]:
-            taken[node] |= 1 << colour
-
-
-def _batches(model: Model, threads: int) -> list[list[Indices]]:
-    """Rounds of element lists that share no node, so that every sum has one order whatever the threads."""
-    colours = np.empty_like(model.solid)
-    _colour(model.elements[model.solid], np.zeros(len(model.nodes), dtype=np.int64), colours)
-    # The last colour takes whatever is left at a node with very many elements, and is not shared out.
-    return [
-        np.array_split(model.solid[colours == colour], threads if colour < 62 else 1) for colour in np.unique(colours)
-    ]
-
-
 def _shells(model: Model, blocks: Indices) -> Shells:
     shape = measure(model.nodes[model.elements])
-    moduli = np.array([section.steel.moduli() for section in model.sections])
-    curves = [section.steel.hardening() for section in model.sections]
+    steels = {steel: number for number, steel in enumerate(dict.fromkeys(each.steel for each in model.sections))}
+    steel_of = np.array([steels[section.steel] for section in model.sections])[model.section_of]
+    moduli, curves = np.array([steel.moduli() for steel in steels]), [steel.hardening() for steel in steels]
     hardening = np.full((len(curves), max(map(len, curves)), 3), np.inf)
     for padded, curve in zip(hardening, curves, strict=True):
         padded[: len(curve)] = curve
-    springs = shape, model.thickness, moduli[model.section_of, 1], model.triangles
+    springs = shape, model.thickness, moduli[steel_of, 1], model.triangles
     layers = Layers(
         thickness=model.thickness,
         offset=model.offset,
         points=model.points,
-        steel=model.section_of,
+        steel=steel_of,
         moduli=moduli,
         hardening=hardening,
         shear=shear_stiffness(*springs),
         drilling=drilling_stiffness(*springs),
     )
     return Shells(model.nodes, model.elements, blocks, shape, layers)
-
-
-def _blank(like: History) -> History:
-    return History(*(np.zeros(array.shape) for array in like))
 
 
 class Assembly:
@@ -80,20 +53,29 @@ class Assembly:
         self.model, self._team = model, team
         count = len(model.nodes)
         pairs = model.elements[:, :, None] * count + model.elements[:, None, :]
-        entries = np.unique(np.concatenate([pairs[model.solid].ravel(), np.arange(count) * (count + 1)]))
+        entries = np.sort(np.concatenate([pairs[model.solid].ravel(), np.arange(count) * (count + 1)]))
+        entries = entries[np.diff(entries, prepend=-1) > 0]  # np.unique would hash them, at five times the cost
         pattern = entries % count, np.searchsorted(entries, np.arange(count + 1) * count)
         self.graph = sparse.csr_array((np.ones(len(entries)), *pattern), shape=(count, count))
         self.tangent = sparse.bsr_array((np.zeros((len(entries), 6, 6)), *pattern), shape=(6 * count,) * 2)
         self.shells = _shells(model, np.searchsorted(entries, pairs))
-        self._batches = _batches(model, team.size)
+        self._batches = batches(self.shells, model.solid, team.size)
+        self._unwritten = np.flatnonzero((model.thickness == 0) | (model.points < model.points.max()))
 
         area = self.shells.shape.area[model.solid]
         self.element_size = float(np.sqrt(area.mean()))
         self.lengths = np.array([1.0, 1.0, 1.0, *[self.element_size] * 3])
         """Makes rotations comparable with displacements, and forces with moments."""
-        stiffness = self.shells.layers.moduli[model.section_of[model.solid], 3] * model.thickness[model.solid]
+        stiffness = self.shells.layers.moduli[self.shells.layers.steel[model.solid], 3] * model.thickness[model.solid]
         self.membrane_rigidity = float(np.linalg.norm(stiffness * np.sqrt(area)))
         """The force scale at unit strain, from which follows what rounding leaves in a residual."""
+
+    def _blank(self, like: History) -> History:
+        """For the kernel to fill. It writes neither holes nor the points that a section lacks."""
+        history = History(*(np.empty(array.shape) for array in like))
+        for array in history:
+            array[self._unwritten] = 0.0
+        return history
 
     def add_to_diagonal(self, values: Floats) -> None:
         """`values` is (nodes, 6)."""
@@ -111,13 +93,13 @@ class Assembly:
 
         With a `motion`, the strains are those that are linear in it about `place`.
         """
-        return self._sum(self.shells, Trial(place, old, _blank(old), motion, _NONE), with_tangent)
+        return self._sum(self.shells, Trial(place, old, self._blank(old), motion, _NONE), with_tangent)
 
     def perturb(self, place: Placement, motion: Floats, with_tangent: bool = False) -> Response:
         """The elastic stresses and forces that a small `motion` about `place` adds."""
         layers = self.shells.layers._replace(hardening=np.full_like(self.shells.layers.hardening, [0, 1e150, 0]))
-        unstressed = _blank(self.at_rest()[1])
-        trial = Trial(place, unstressed, _blank(unstressed), motion, _NONE)
+        unstressed = History(*map(np.zeros_like, self.at_rest()[1]))
+        trial = Trial(place, unstressed, self._blank(unstressed), motion, _NONE)
         return self._sum(self.shells._replace(layers=layers), trial, with_tangent)
 
     def stress_stiffness(self, place: Placement, history: History) -> Response:
@@ -130,5 +112,5 @@ class Assembly:
         totals = Totals(np.zeros((len(self.model.nodes), 6)), np.zeros((len(self.model.nodes), 2)), blocks)
         for batch in self._batches:
             self._team.each(lambda chosen: add_shells(shells, chosen, trial, totals), batch)
-        forces, moments = totals.squares.sum(axis=0)
+        forces, moments = totals.squares[:, 0].sum(), totals.squares[:, 1].sum()
         return Response(trial.new, totals.force, float(np.sqrt(forces + moments / self.element_size**2)))

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from corroshell.arrays import Floats
 from corroshell.fe.elements.corotation import Placement
@@ -64,13 +63,15 @@ class Increment:
         swept = self.place.displacement[:, 3:]
         if self.linear:
             return swept
-        shortest = Rotation.from_quat(self.place.orientation, scalar_first=True).as_rotvec()
-        angle = np.linalg.norm(shortest, axis=1, keepdims=True)
-        axis = shortest / np.maximum(angle, 1e-300)
+        cosine, vector = self.place.orientation[:, :1], self.place.orientation[:, 1:]
+        sine = np.sqrt(np.einsum("na,na->n", vector, vector))[:, None]
+        angle, axis = 2 * np.arctan2(sine, np.abs(cosine)), vector / np.copysign(np.maximum(sine, 1e-300), cosine)
+        if np.abs(swept).max() < 1:
+            return angle * axis
         turns = np.round((np.sum(swept * axis, axis=1, keepdims=True) - angle) / (2 * np.pi))
         # Just at a whole turn the axis is lost in rounding.
         lost = (angle < 1e-2) & (np.linalg.norm(swept, axis=1, keepdims=True) > np.pi)
-        return np.where(lost, swept, shortest + 2 * np.pi * turns * axis)
+        return np.where(lost, swept, (angle + 2 * np.pi * turns) * axis)
 
     def _faces(self) -> Floats:
         stress = self.history.stress

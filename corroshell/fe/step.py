@@ -46,6 +46,8 @@ class Step:
     max_increments: int = 1000
     tolerance: float = 1e-3
     """The residual beside the elements' forces, and the last correction beside the increment."""
+    full_newton: bool = False
+    """Factorise in double precision at every iteration. It is slow, and a check on the default."""
     small_displacement: bool = False
     """Equilibrium is taken on the as-built shape. The steel may still yield. All steps must agree in this."""
     damping: float = 0.0

@@ -1,13 +1,18 @@
 """The tangent on the free unknowns of a step, and its factor."""
 
+from contextlib import suppress
+
 import numpy as np
 from scipy import sparse
 
 from corroshell.arrays import Floats, Indices
 from corroshell.fe.assembly import Assembly
 from corroshell.fe.constraints.freedom import Freedom, Reduction
-from corroshell.fe.linear.solver import BlockSolver
+from corroshell.fe.linear.solver import BlockSolver, SingularMatrix
 from corroshell.fe.team import Team
+
+_SINGLE_FLOPS = 2e8  # a smaller factorisation takes too little time for single precision to save any
+_SINGLE_ERROR = 0.01  # in the softest mode; it shifts a bifurcation by as much, and the iterations mend the rest
 
 
 def _keys(matrix: sparse.csr_array | sparse.bsr_array) -> Indices:
@@ -25,12 +30,14 @@ class System:
         self.assembly, self._team = assembly, team
         self._graph = sparse.csr_array((1, 1))
         self._earlier_factorizations = 0
+        self.single: bool | None = False
+        """Whether factors are in single precision; None until the next one has shown whether that will do."""
 
     @property
     def factorizations(self) -> int:
         return self._earlier_factorizations + self.solver.factorizations
 
-    def use(self, freedom: Freedom) -> None:
+    def use(self, freedom: Freedom, try_single: bool = False) -> None:
         """Order the unknowns anew only if this step's constraints join other nodes."""
         self.freedom, graph = freedom, self.assembly.graph
         if freedom.rows.names:
@@ -43,6 +50,7 @@ class System:
         if not np.array_equal(_keys(graph), _keys(self._graph)):
             self._earlier_factorizations = self.factorizations if hasattr(self, "solver") else 0
             self._graph, self.solver = graph, BlockSolver(graph, self.assembly.model.nodes, self._team)
+        self.single = None if try_single and self.solver.plan.flops > _SINGLE_FLOPS else False
 
     def reduced(self, reduction: Reduction, multipliers: Floats) -> sparse.bsr_array:
         """The assembled tangent in the nodes' own axes, with the eliminated unknowns folded into the others."""
@@ -51,12 +59,14 @@ class System:
         if axes is None and not rows.names:
             return tangent
         keys, graph = _keys(self._graph), self._graph
-        matrix = sparse.bsr_array((np.zeros((len(keys), 6, 6)), graph.indices, graph.indptr), shape=tangent.shape)
+        own_keys = _keys(tangent)
+        source = np.searchsorted(own_keys, keys).clip(max=len(own_keys) - 1)
+        matrix = sparse.bsr_array((tangent.data.take(source, axis=0), graph.indices, graph.indptr), shape=tangent.shape)
+        matrix.data[own_keys[source] != keys] = 0.0
 
         def add(blocks: sparse.bsr_array) -> None:
             matrix.data[np.searchsorted(keys, _keys(blocks))] += blocks.data
 
-        add(tangent)
         add(self._curvature.tobsr((6, 6)))
         if axes is not None:
             own = (axes != np.eye(3)).any(axis=(1, 2))
@@ -73,8 +83,15 @@ class System:
 
     def factorise(self, reduction: Reduction, multipliers: Floats) -> int:
         """Of the tangent that has just been assembled. Returns its negative pivots."""
-        self._reduction = reduction
-        return self.solver.factorise(self.reduced(reduction, multipliers), self.freedom.bound)
+        self._reduction, matrix = reduction, self.reduced(reduction, multipliers)
+        if self.single is not False:
+            with suppress(SingularMatrix):
+                pivots = self.solver.factorise(matrix, self.freedom.bound, single=True)
+                if self.single or self.solver.error(matrix) < _SINGLE_ERROR:
+                    self.single = True
+                    return pivots
+            self.single = False
+        return self.solver.factorise(matrix, self.freedom.bound)
 
     def solve(self, load: Floats) -> Floats:
         return self._reduction.expand(self.solver.solve(self._reduction.condense(load)[0]))

@@ -29,7 +29,7 @@ def write_frame(path: Path, nodes: Floats, elements: Indices, frame: Frame) -> N
         },
     )
     with replacing(path) as draft:
-        meshio.vtu.write(draft, mesh)
+        meshio.vtu.write(draft, mesh, compression=None)  # zlib would take as long as the analysis
 
 
 def write_index(path: Path, frames: Sequence[str]) -> None:

@@ -15,46 +15,48 @@ import math
 
 from corroshell.arrays import Floats
 from corroshell.compiled import inline, kernel
-from corroshell.intrinsics import scratch
+from corroshell.lanes import WIDTH, any_lane, column, in_lanes, scratch, set_column, where
 
 # Squared von Mises stress = sum of weight * component^2. The last two count each hourglass stress at
 # its value on the element's edge.
 MISES_WEIGHTS = (1.0, 3.0, 3.0, 3.0, 3.0)
+_FIRST_ROW = (0,) * WIDTH
 
 
 @inline
 def flow_stress(hardening: Floats, plastic_strain: float) -> tuple[float, float]:
     """Yield stress and its slope, from rows of (plastic strain, stress, slope from there on)."""
-    row = 0
-    while row + 1 < len(hardening) and plastic_strain >= hardening[row + 1, 0]:
-        row += 1
-    slope = hardening[row, 2]
-    return hardening[row, 1] + slope * (plastic_strain - hardening[row, 0]), slope
+    strength, slope = hardening[0, 1] + hardening[0, 2] * plastic_strain, in_lanes(hardening[0, 2])
+    for row in range(1, len(hardening)):
+        beyond = plastic_strain >= hardening[row, 0]
+        if not any_lane(beyond):
+            break
+        strength = where(beyond, hardening[row, 1] + hardening[row, 2] * (plastic_strain - hardening[row, 0]), strength)
+        slope = where(beyond, hardening[row, 2], slope)
+    return strength, slope
 
 
 @inline
-def _plastic_increment(moduli: Floats, hardening: Floats, plastic_strain: float, trial: Floats) -> float:
+def _plastic_increment(moduli: Floats, hardening: Floats, plastic_strain: float, trial: Floats, seeking: bool) -> float:
     """Solve sum(w trial^2 / (yield + w modulus increment)^2) = 1, in a form that is nearly linear."""
-    low, high, increment = 0.0, math.inf, 0.0
+    low, high, increment = in_lanes(0.0), in_lanes(math.inf), in_lanes(0.0)
     for _ in range(100):
         strength, slope = flow_stress(hardening, plastic_strain + increment)
-        total, rate = 0.0, 0.0
+        total = rate = in_lanes(0.0)
         for i in range(5):
             stiffness = MISES_WEIGHTS[i] * moduli[i]
             inverse = 1.0 / (strength + stiffness * increment)
-            share = MISES_WEIGHTS[i] * (trial[i] * inverse) ** 2
+            share = MISES_WEIGHTS[i] * (trial[i] * inverse) * (trial[i] * inverse)
             total += share
             rate += share * inverse * (slope + stiffness)
-        step = total * (math.sqrt(total) - 1.0) / rate
-        if abs(total - 1.0) < 1e-9:
-            return increment + step
-        if total > 1.0:
-            low = increment
-        else:
-            high = increment
+        newton, far = increment + total * (math.sqrt(total) - 1.0) / rate, abs(total - 1.0) >= 1e-9
+        low, high = where(total > 1.0, increment, low), where(total > 1.0, high, increment)
         # Newton's method can cycle round a corner of the table.
-        increment = increment + step if low < increment + step < high else 0.5 * (low + high)
-    return math.nan
+        guarded = where((low < newton) & (newton < high), newton, 0.5 * (low + high))
+        increment, seeking = where(seeking, where(far, guarded, newton), increment), seeking & far
+        if not any_lane(seeking):
+            break
+    return where(seeking, math.nan, increment)
 
 
 @inline
@@ -64,16 +66,18 @@ def return_map(
     """Turn the elastic trial `stress` into the true one. Returns the new equivalent plastic strain, and c.
 
     The consistent tangent is diag(secant) - c outer(flow, flow). Under steep hardening c can be negative.
+    All but the steel's two tables are in lanes.
     """
-    mises_squared = 0.0
+    mises_squared, strength = in_lanes(0.0), flow_stress(hardening, plastic_strain)[0]
     for i in range(5):
-        mises_squared += MISES_WEIGHTS[i] * stress[i] ** 2
+        mises_squared += MISES_WEIGHTS[i] * stress[i] * stress[i]
         secant[i], flow[i] = moduli[i], 0.0
     # The margin keeps a point that rests on the yield surface elastic, whatever the rounding.
-    if mises_squared <= (1.0 + 1e-11) * flow_stress(hardening, plastic_strain)[0] ** 2:
-        return plastic_strain, 0.0
+    yields = mises_squared > (1.0 + 1e-11) * strength * strength
+    if not any_lane(yields):
+        return plastic_strain, in_lanes(0.0)
 
-    increment = _plastic_increment(moduli, hardening, plastic_strain, stress)
+    increment = _plastic_increment(moduli, hardening, plastic_strain, stress, yields)
     strength, slope = flow_stress(hardening, plastic_strain + increment)
     multiplier = increment / strength
     resistance, lag = slope, 1.0 - slope * multiplier
@@ -84,16 +88,18 @@ def return_map(
         normal = MISES_WEIGHTS[i] * stress[i] / strength
         flow[i] = secant[i] * normal
         resistance += lag * flow[i] * normal
-    return plastic_strain + increment, lag / resistance
+    return plastic_strain + increment, where(yields, lag / resistance, 0.0)
 
 
 @kernel
-def update_point(moduli: Floats, hardening: Floats, stress: Floats, plastic_strain: float, tangent: Floats) -> float:
-    """`return_map` for one point, with the tangent written out."""
-    secant, flow = scratch(5), scratch(5)
-    plastic_strain, softening = return_map(moduli, hardening, stress, plastic_strain, secant, flow)
+def update_point(moduli: Floats, hardening: Floats, stress: Floats, plastic_strain: Floats, tangent: Floats) -> None:
+    """`return_map` for one point, in place, with the tangent written out. `plastic_strain` has one item."""
+    trial, secant, flow = scratch(5), scratch(5), scratch(5)
     for i in range(5):
+        trial[i] = stress[i]
+    reached, softening = return_map(moduli, hardening, trial, column(plastic_strain, _FIRST_ROW, 0), secant, flow)
+    set_column(plastic_strain, _FIRST_ROW, 0, reached)
+    for i in range(5):
+        set_column(stress, _FIRST_ROW, i, trial[i])
         for j in range(5):
-            tangent[i, j] = -softening * flow[i] * flow[j]
-        tangent[i, i] += secant[i]
-    return plastic_strain
+            set_column(tangent, _FIRST_ROW, 5 * i + j, secant[i] * (i == j) - softening * flow[i] * flow[j])

@@ -129,5 +129,5 @@ class Steel(Table):
         """
         moduli, tangent = self.moduli(), np.empty((5, 5))
         trial = mohr_stress(np.asarray(stress)) + moduli * (STRAIN_TO_MOHR @ np.asarray(strain_increment))
-        plastic_strain = update_point(moduli, self.hardening(), trial, float(plastic_strain), tangent)
-        return cartesian_stress(trial), plastic_strain, STRAIN_TO_MOHR.T @ tangent @ STRAIN_TO_MOHR
+        update_point(moduli, self.hardening(), trial, reached := np.array([float(plastic_strain)]), tangent)
+        return cartesian_stress(trial), float(reached[0]), STRAIN_TO_MOHR.T @ tangent @ STRAIN_TO_MOHR

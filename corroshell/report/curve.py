@@ -40,8 +40,7 @@ def _deck_path(axes: Axes, result: Result) -> None:
 
 def draw_curve(result: Result, path: Path) -> None:
     with picture(path, (4.6, 3.3)) as figure:
-        figure.set_layout_engine("constrained")
-        axes = figure.add_subplot()
+        axes = figure.add_axes((0.15, 0.13, 0.82, 0.81))
         axes.margins(0.04, 0.1)
         if len(result.curve["step"]):
             (_case_path if "load" in result.curve else _deck_path)(axes, result)

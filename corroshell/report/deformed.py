@@ -109,9 +109,9 @@ def _paint(axes: Axes, corners: Floats, values: Floats, colours: ScalarMappable)
     normals = _normals(corners[order])
     lit = np.clip(normals @ _LIGHT * np.sign(normals[:, 2]), 0, 1)
     faces = np.asarray(colours.to_rgba(values[order]))[:, :3] * (0.55 + 0.45 * lit[:, None])
-    # Edges in the face's colour close the hairline gaps of antialiasing.
+    # Antialiasing would leave hairline gaps between the elements.
     outlines: Any = corners[order, :, :2]  # one array is matplotlib's fast path, though its hints ask for a list
-    axes.add_collection(PolyCollection(outlines, facecolors=faces, edgecolors=faces, linewidths=0.25), autolim=False)
+    axes.add_collection(PolyCollection(outlines, facecolors=faces, linewidths=0, antialiased=False), autolim=False)
     axes.set_aspect("equal")
     axes.set_axis_off()
 

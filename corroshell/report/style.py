@@ -26,4 +26,4 @@ def picture(path: Path, inches: tuple[float, float]) -> Iterator[Figure]:
         figure = Figure(figsize=inches, dpi=300)
         yield figure
         with replacing(path) as draft:
-            figure.savefig(draft, format="png", pil_kwargs={"compress_level": 3})
+            figure.savefig(draft, format="png", pil_kwargs={"compress_level": 1})

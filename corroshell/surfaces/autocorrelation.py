@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, special
+import scipy
 
 from corroshell.arrays import Floats, Indices
 from corroshell.errors import InputError
@@ -28,7 +28,7 @@ class Known(NamedTuple):
 
 
 def _correlation(decayed: Floats) -> Floats:
-    return decayed**2 * special.kv(2, decayed) / 2
+    return decayed**2 * scipy.special.kv(2, decayed) / 2
 
 
 def model_correlation(distance: Floats, length: float) -> Floats:
@@ -60,12 +60,12 @@ class Noise:
             )
         self._shape = rows, columns
         random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream,)))
-        self._spectrum = fft.rfft2(random.standard_normal(self._shape))
+        self._spectrum = scipy.fft.rfft2(random.standard_normal(self._shape))
 
     def _power(self, lengths: tuple[float, float], correlation: float) -> Floats:
         (rows, columns), scale = self._shape, 2 * np.pi / decay(correlation)
-        kx = fft.fftfreq(columns, self._grid.spacing[0]) * lengths[0] * scale
-        ky = fft.fftfreq(rows, self._grid.spacing[1]) * lengths[1] * scale
+        kx = scipy.fft.fftfreq(columns, self._grid.spacing[0]) * lengths[0] * scale
+        ky = scipy.fft.fftfreq(rows, self._grid.spacing[1]) * lengths[1] * scale
         power = 1 / (1 + kx**2 + ky[:, None] ** 2) ** 3  # the squared transform of exp(-beta d)
         return power[:, : columns // 2 + 1] / power.mean()
 
@@ -77,10 +77,10 @@ class Noise:
         It is made to pass through the `known` values by kriging its misses.
         """
         power = self._power(lengths, correlation)
-        field = fft.irfft2(self._spectrum * np.sqrt(power), self._shape)
+        field = scipy.fft.irfft2(self._spectrum * np.sqrt(power), self._shape)
         if known is not None and len(known.values):
             rows, columns, values = known
-            covariance = fft.irfft2(power, self._shape)[rows[:, None] - rows, columns[:, None] - columns]
+            covariance = scipy.fft.irfft2(power, self._shape)[rows[:, None] - rows, columns[:, None] - columns]
             wanted, missed = np.linalg.solve(covariance, np.column_stack([values, values - field[rows, columns]])).T
             if not 0 <= wanted @ values <= _MOST_SURPRISE**2 * len(values):
                 raise InputError(
@@ -88,5 +88,5 @@ class Noise:
                 )
             impulses = np.zeros(self._shape)
             impulses[rows, columns] = missed
-            field += fft.irfft2(fft.rfft2(impulses) * power, self._shape)
+            field += scipy.fft.irfft2(scipy.fft.rfft2(impulses) * power, self._shape)
         return field[: self._grid.rows, : self._grid.columns]

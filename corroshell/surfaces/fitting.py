@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage
+import scipy
 
 from corroshell.arrays import Floats
 from corroshell.surfaces.autocorrelation import AT_CORRELATION_LENGTH, decay
@@ -66,12 +66,12 @@ def _correlogram(sums: Floats, counts: Floats, step: float) -> Correlogram:
     size = 2 * sums.shape[1]
 
     def lagged(first: Floats, second: Floats) -> Floats:
-        spectrum = np.sum(fft.rfft(first, size) * fft.rfft(second, size).conj(), axis=0).real
-        return fft.irfft(spectrum, size)[: size // 4 + 1]
+        spectrum = np.sum(scipy.fft.rfft(first, size) * scipy.fft.rfft(second, size).conj(), axis=0).real
+        return scipy.fft.irfft(spectrum, size)[: size // 4 + 1]
 
     squares, pairs = sums**2 / np.maximum(counts, 1), lagged(counts, counts)
     # Points that nearly form a grid leave distances between its lines with a few pairs, all in odd places.
-    usual = np.r_[0, ndimage.maximum_filter1d(pairs[1:], 5)] if len(pairs) > 1 else pairs
+    usual = np.r_[0, scipy.ndimage.maximum_filter1d(pairs[1:], 5)] if len(pairs) > 1 else pairs
     lags = np.flatnonzero(pairs > np.maximum(_LEAST_PAIRS - 0.5, usual / 3))
     semivariance = (lagged(squares, counts) - lagged(sums, sums))[lags] / pairs[lags]
     return Correlogram(lags * step, 1 - semivariance / (squares.sum() / counts.sum() or math.inf))

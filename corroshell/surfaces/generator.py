@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import ndimage
 
 from corroshell.arrays import Floats, Indices
 from corroshell.errors import InputError
@@ -140,7 +140,7 @@ def generate(
     weights = [(labels == number).astype(float) for number in range(len(regions))]
     if zones:
         edges = ["nearest", "wrap" if periodic else "nearest"]
-        weights = [ndimage.uniform_filter(weight, window, mode=edges).clip(0, 1) for weight in weights]
+        weights = [scipy.ndimage.uniform_filter(weight, window, mode=edges).clip(0, 1) for weight in weights]
     known = None if located_readings is None else known_losses(wall, grid, located_readings, regions, weights)
     top, bottom = np.zeros((2, grid.rows, grid.columns))
     for number, region in enumerate(regions):

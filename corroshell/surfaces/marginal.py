@@ -4,12 +4,12 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from corroshell.arrays import Floats
 
 _GAUSSIAN = np.linspace(-8.0, 8.0, 1601)
-_DENSITY = special.softmax(-(_GAUSSIAN**2) / 2)
+_DENSITY = np.exp(-(_GAUSSIAN**2) / 2) / np.exp(-(_GAUSSIAN**2) / 2).sum()
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,13 +24,15 @@ class Marginal:
         a, b = mean * weight, (1 - mean) * weight
         if min(a, b) > 1e7:  # the bounds are thousands of deviations away
             return cls(mean + math.sqrt(variance) * _GAUSSIAN)
-        tail = special.ndtr(-np.abs(_GAUSSIAN))
-        return cls(np.where(_GAUSSIAN < 0, special.betaincinv(a, b, tail), 1 - special.betaincinv(b, a, tail)))
+        tail = scipy.special.ndtr(-np.abs(_GAUSSIAN))
+        return cls(
+            np.where(_GAUSSIAN < 0, scipy.special.betaincinv(a, b, tail), 1 - scipy.special.betaincinv(b, a, tail))
+        )
 
     @classmethod
     def histogram(cls, edges: Floats, counts: Floats, mean: float, variance: float) -> "Marginal":
         """The shape of a histogram, shifted and stretched within [0, 1] to these moments. Raises `ValueError`."""
-        shape = np.interp(special.ndtr(_GAUSSIAN), np.r_[0, np.cumsum(counts)] / counts.sum(), edges)
+        shape = np.interp(scipy.special.ndtr(_GAUSSIAN), np.r_[0, np.cumsum(counts)] / counts.sum(), edges)
         shape = shape - _DENSITY @ shape
         centre, scale = mean, math.sqrt(variance / (_DENSITY @ shape**2))
         for _ in range(2000):  # the bounds take back a part of each correction

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from scipy import ndimage
+import scipy
 
 from corroshell.arrays import Flags, Floats
 from corroshell.surfaces.grid import Grid, interpolate
@@ -96,7 +96,7 @@ class Scan:
     def _filled(self) -> Floats:
         gaps, filled = np.isnan(self.values), self.values.copy()
         if gaps.any():
-            rims = ndimage.binary_dilation(gaps, np.ones((3, 3))) & ~gaps
+            rims = scipy.ndimage.binary_dilation(gaps, np.ones((3, 3))) & ~gaps
             filled[gaps] = self._triangulated(rims, np.stack(self.places, axis=-1)[gaps], reach=math.inf)
         return filled
 
@@ -119,6 +119,6 @@ def fade_out(grid: Grid, values: Floats, width: float) -> tuple[Floats, Floats]:
     """Carry values beyond the cells that have one, with a weight that falls from 1 to 0 over `width`."""
     pad = min(math.ceil(width / grid.spacing[0]), grid.columns) if grid.periodic else 0
     padded = np.pad(values, [(0, 0), (pad, pad)], mode="wrap")
-    distance, nearest = ndimage.distance_transform_edt(np.isnan(padded), grid.spacing[::-1], return_indices=True)
+    distance, nearest = scipy.ndimage.distance_transform_edt(np.isnan(padded), grid.spacing[::-1], return_indices=True)
     own = np.s_[:, pad : pad + grid.columns]
     return padded[tuple(nearest)][own], np.clip(1 - distance / max(width, 1e-12), 0, 1)[own]

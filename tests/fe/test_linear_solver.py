@@ -32,6 +32,7 @@ def meshes():
         "coincident pieces and loose nodes": (np.tile(grid.nodes, (2, 1)), [grid.elements[:50], grid.elements + count]),
         "one element": (grid.nodes[:4], [np.array([[0, 1, 2, 3]])]),
         "clique": (points[:12], [np.arange(12)[None]]),
+        "fronts large enough for BLAS": (points[:90], [np.arange(60)[None], np.arange(30, 90)[None]]),
     }
 
 
@@ -58,6 +59,17 @@ def test_solution_and_inertia(name, shift):
     solution, expected = solver.solve(load), splu(sparse.csc_array(free)).solve(load[~held])
     assert_allclose(solution[~held], expected, atol=1e-7 * np.abs(expected).max())
     assert not solution[held].any()
+
+
+@pytest.mark.parametrize("shift", [60, 15])
+@pytest.mark.parametrize("units", [1e-12, 1, 1e12])
+def test_single_precision_has_the_same_inertia_and_knows_its_error(shift, units):
+    solver, matrix, held, load = system("unstructured", shift)
+    matrix *= units
+    inertia, exact = solver.factorise(matrix, held), solver.solve(load * units**2)
+    assert solver.factorise(matrix, held, single=True) == inertia
+    error = np.linalg.norm(solver.solve(load * units**2) - exact) / np.linalg.norm(exact)
+    assert 1e-8 < error < 1e-2 and 0.05 < solver.error(matrix) / error < 20
 
 
 @pytest.mark.parametrize("threads", [2, 3, 16])

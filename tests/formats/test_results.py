@@ -40,7 +40,7 @@ def test_summary_and_curve_agree(stored):
     assert (float(peak["load"]), float(peak["displacement"])) == (summary["peak_load"], summary["displacement_at_peak"])
     assert float(peak["displacement"]) == pytest.approx(20 * float(peak["load_factor"]))
     assert summary["passed_peak"] and float(rows[-1]["load"]) <= 0.9 * summary["peak_load"]
-    assert summary["iterations"] > summary["factorizations"] >= summary["increments"]
+    assert summary["iterations"] > max(summary["factorizations"], summary["increments"]) and summary["factorizations"]
 
 
 def test_vtk_reads_every_frame_and_its_fields_make_sense(stored):

@@ -139,7 +139,7 @@ class Girder(IBeam):
             at_yield = self.strength(steel) / steel.youngs_modulus * span * (span / (6 * self.web_height) + 0.75)
             rig.steps = [analysis.pushed(jack, at_yield)]
         else:
-            rig.steps = [Step(dead, first_increment=0.25, max_increment=0.5, tolerance=analysis.tolerance)] * bool(dead)
+            rig.steps = [Step(dead, first_increment=0.25, max_increment=0.5)] * bool(dead)
             rig.steps.append(analysis.loaded([*dead, *live], jack, self._rough_multiple(steel)))
         dead_load, live_load = self._total(self.dead_loads), self._total(self.live_loads)
         rig.facts = {"dead_load": dead_load, "live_load": live_load}

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
-from scipy.spatial.transform import Rotation
 
 from corroshell.arrays import Floats, Indices
 from corroshell.errors import InputError
@@ -130,8 +129,9 @@ class Rows:
         arms = self.arms
         if not len(arms.row):
             return arms.r, arms.d
-        turn = Rotation.from_quat(place.orientation[arms.q], scalar_first=True)
-        return turn.apply(arms.r), arms.d + np.cross(place.displacement[arms.p, :3], arms.c)
+        w, vector = place.orientation[arms.q, :1], place.orientation[arms.q, 1:]
+        turned = arms.r + 2 * np.cross(vector, np.cross(vector, arms.r) + w * arms.r)
+        return turned, arms.d + np.cross(place.displacement[arms.p, :3], arms.c)
 
     def gaps(self, place: Placement) -> Floats:
         arm, direction = self._turned(place)

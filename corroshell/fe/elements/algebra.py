@@ -4,7 +4,7 @@ import math
 
 from corroshell.arrays import Floats
 from corroshell.compiled import inline
-from corroshell.intrinsics import add_six
+from corroshell.lanes import Rows, any_lane, column, in_lanes, scratch
 
 Vector = tuple[float, float, float]
 Frame = tuple[Vector, Vector, Vector]
@@ -47,28 +47,80 @@ def components(frame: Frame, a: Vector) -> Vector:
 
 
 @inline
+def from_components(frame: Frame, a: Vector) -> Vector:
+    return plus(plus(scaled(a[0], frame[0]), a[1], frame[1]), a[2], frame[2])
+
+
+@inline
+def add_vector(values: Floats, start: int, a: Vector) -> None:
+    for i in range(3):
+        values[start + i] += a[i]
+
+
+@inline
 def axis(index: int) -> Vector:
-    return 1.0 * (index == 0), 1.0 * (index == 1), 1.0 * (index == 2)
+    return in_lanes(index == 0), in_lanes(index == 1), in_lanes(index == 2)
+
+
+@inline
+def gather(array: Floats, rows: Rows, out: Floats) -> Floats:
+    """Fill `out` from the start of each lane's row."""
+    for j in range(out.size):
+        out.flat[j] = column(array, rows, j)
+    return out
 
 
 @inline
 def add_row(row: Floats, factor: float, other: Floats) -> None:
-    """row += factor other, for a length that is a multiple of six."""
-    for j in range(0, len(row), 6):
-        add_six(row[j:], factor, other[j:])
+    """row += factor other"""
+    for j in range(len(row)):
+        row[j] += factor * other[j]
 
 
 @inline
 def add_transposed_product(matrix: Floats, values: Floats, out: Floats) -> None:
     """out += matrix^T values"""
-    for k in range(len(matrix)):
-        add_row(out[: matrix.shape[1]], values[k], matrix[k])
+    for j in range(matrix.shape[1]):
+        total = out[j]
+        for k in range(len(matrix)):
+            total += matrix[k, j] * values[k]
+        out[j] = total
+
+
+@inline
+def _add_six_columns(sparse: Floats, i: int, dense: Floats, j: int, out: Floats) -> None:
+    """out[:6] += sparse[:, i] @ dense[:, j : j + 6], with the sums in registers and the zeros skipped."""
+    first, second = vector(out, 0), vector(out, 3)
+    for k in range(len(sparse)):
+        if any_lane(sparse[k, i] != 0.0):
+            first = plus(first, sparse[k, i], vector(dense[k], j))
+            second = plus(second, sparse[k, i], vector(dense[k], j + 3))
+    for a in range(3):
+        out[a], out[3 + a] = first[a], second[a]
 
 
 @inline
 def add_congruent(jacobian: Floats, stiffness: Floats, work: Floats, out: Floats) -> None:
-    """out += jacobian^T stiffness jacobian. `work` is zeros in the shape of `jacobian`."""
-    for i in range(len(jacobian)):
-        add_transposed_product(jacobian, stiffness[i], work[i])
+    """out += jacobian^T stiffness jacobian, on and below the diagonal's 6 x 6 blocks. `stiffness` is symmetric.
+
+    `work` is in the shape of `jacobian`. All rows come in sixes.
+    """
+    part = scratch(6)
     for i in range(jacobian.shape[1]):
-        add_transposed_product(work, jacobian[:, i], out[i])
+        for j in range(0, len(stiffness), 6):
+            for a in range(6):
+                part[a] = 0.0
+            _add_six_columns(jacobian, i, stiffness, j, part)
+            for a in range(6):
+                work[j + a, i] = part[a]
+    for i in range(jacobian.shape[1]):
+        for j in range(0, i + 1, 6):
+            _add_six_columns(jacobian, i, work, j, out[i, j:])
+
+
+@inline
+def mirror(matrix: Floats) -> None:
+    """Copy the lower triangle to the upper."""
+    for i in range(len(matrix)):
+        for j in range(i):
+            matrix[j, i] = matrix[i, j]

@@ -12,16 +12,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corroshell.arrays import Floats, Indices
+from corroshell.arrays import Floats
 from corroshell.compiled import inline
 from corroshell.fe.elements.algebra import (
     Frame,
     Vector,
     add_row,
+    add_vector,
     axis,
     components,
     cross,
     dot,
+    from_components,
     plus,
     scaled,
     unit,
@@ -38,7 +40,7 @@ from corroshell.fe.elements.rotation import (
     spin_of_rate,
     turn_nodes,
 )
-from corroshell.intrinsics import scratch
+from corroshell.lanes import in_lanes, scratch
 
 TAPER, ROTATIONS = 3, 6
 
@@ -63,15 +65,17 @@ class Corotated(NamedTuple):
 
 
 @inline
-def corotate(shape: Geometry, e: int, nodes: Indices, place: Placement, local: Floats) -> Corotated:
-    """Find the frame of element `e`, and write its 18 local values."""
-    f1, f2, f3 = vector(shape.frame[e, 0], 0), vector(shape.frame[e, 1], 0), vector(shape.frame[e, 2], 0)
-    h = plus(plus(scaled(shape.taper[e, 0], f1), shape.taper[e, 1], f2), shape.taper[e, 2], f3)
-    origin = vector(place.displacement[nodes[0]], 0)
+def corotate(shape: Geometry, place: Placement, local: Floats) -> Corotated:
+    """Find the frame of an element whose four nodes are at `place`, and write its 18 local values."""
+    f1, f2, f3 = vector(shape.frame[0], 0), vector(shape.frame[1], 0), vector(shape.frame[2], 0)
+    h = plus(plus(scaled(shape.taper[0], f1), shape.taper[1], f2), shape.taper[2], f3)
+    w, x, y, z = inverse_of_frame((f1, f2, f3))
+    built = w, -x, -y, -z
+    origin = vector(place.displacement[0], 0)
     for i in range(1, 4):
-        moved = plus(vector(place.displacement[nodes[i]], 0), -1.0, origin)
-        f1 = plus(f1, shape.gradient[e, i, 0], moved)
-        f2 = plus(f2, shape.gradient[e, i, 1], moved)
+        moved = plus(vector(place.displacement[i], 0), -1.0, origin)
+        f1 = plus(f1, shape.gradient[i, 0], moved)
+        f2 = plus(f2, shape.gradient[i, 1], moved)
         h = plus(h, 0.25 * XI_ETA[i], moved)
     normal = unit(cross(f1, f2))
     e1 = unit(plus(f1, 1.0, cross(f2, normal)))
@@ -81,10 +85,10 @@ def corotate(shape: Geometry, e: int, nodes: Indices, place: Placement, local: F
     local[0], local[1], local[2] = u11 + u22 - 2.0, u11 - u22, 2.0 * u12
     taper = components(frame, h)
     for a in range(3):
-        local[TAPER + a] = taper[a] - shape.taper[e, a]
-    back, built = inverse_of_frame(frame), quaternion(shape.orientation[e])
+        local[TAPER + a] = taper[a] - shape.taper[a]
+    back = inverse_of_frame(frame)
     for i in range(4):
-        turn = rotation_vector(compose(back, compose(quaternion(place.orientation[nodes[i]]), built)))
+        turn = rotation_vector(compose(back, compose(quaternion(place.orientation[i]), built)))
         for a in range(3):
             local[ROTATIONS + 3 * i + a] = turn[a]
     return Corotated(frame, (u11, u22, u12), taper)
@@ -105,32 +109,20 @@ def frame_spin(gradient: Floats, now: Corotated, spin: Floats) -> None:
 
 
 @inline
-def local_jacobian(gradient: Floats, now: Corotated, local: Floats, spin: Floats, jacobian: Floats) -> None:
-    """Write the derivatives of the local values by the nodal unknowns: (18, 24)."""
-    e1, e2, _ = now.frame
+def nodal_forces(gradient: Floats, now: Corotated, local: Floats, spin: Floats, given: Floats, force: Floats) -> None:
+    """Add the 24 nodal forces that do the same work as the 18 `given` ones do on the local values."""
+    pull = vector(given, TAPER)
+    torque = plus(cross(pull, now.taper), given[1] * local[2] - given[2] * local[1], axis(2))  # on the frame
+    for i in range(4):
+        moment = rate_of_rotation(scaled(-1.0, vector(local, ROTATIONS + 3 * i)), vector(given, ROTATIONS + 3 * i))
+        torque = plus(torque, -1.0, moment)
+        add_vector(force, 6 * i + 3, from_components(now.frame, moment))
     for i in range(4):
         b1, b2 = gradient[i, 0], gradient[i, 1]
-        for a in range(3):
-            j = 6 * i + a
-            jacobian[0, j] = b1 * e1[a] + b2 * e2[a]
-            jacobian[1, j] = b1 * e1[a] - b2 * e2[a] + spin[2, j] * local[2]
-            jacobian[2, j] = b1 * e2[a] + b2 * e1[a] - spin[2, j] * local[1]
-            swept = cross(now.taper, (spin[0, j], spin[1, j], spin[2, j]))
-            for b in range(3):
-                jacobian[TAPER + b, j] = 0.25 * XI_ETA[i] * now.frame[b][a] + swept[b]
-    for i in range(4):
-        turn = vector(local, ROTATIONS + 3 * i)
-        rates = (
-            rate_of_rotation(turn, axis(0)),
-            rate_of_rotation(turn, axis(1)),
-            rate_of_rotation(turn, axis(2)),
-        )
-        for b in range(3):
-            row, rate = ROTATIONS + 3 * i + b, (rates[0][b], rates[1][b], rates[2][b])
-            for a in range(3):
-                add_row(jacobian[row], -rate[a], spin[a])
-            for a in range(3):
-                jacobian[row, 6 * i + 3 + a] = dot(rate, (e1[a], e2[a], now.frame[2][a]))
+        push = b1 * (given[0] + given[1]) + b2 * given[2], b2 * (given[0] - given[1]) + b1 * given[2], in_lanes(0.0)
+        turning = vector(spin[0], 6 * i), vector(spin[1], 6 * i), vector(spin[2], 6 * i)
+        add_vector(force, 6 * i, from_components(now.frame, plus(push, 0.25 * XI_ETA[i], pull)))
+        add_vector(force, 6 * i, from_components(turning, torque))
 
 
 @inline
@@ -148,13 +140,13 @@ def add_rotation_stiffness(local: Floats, local_force: Floats, stiffness: Floats
 
 @inline
 def add_frame_stiffness(corners: Floats, frame: Frame, spin: Floats, force: Floats, stiffness: Floats) -> None:
-    """Add to the (24, 24) stiffness what comes from the frame turning under the nodal forces.
+    """Add to the lower triangle of the (24, 24) stiffness what comes from the frame turning under the nodal forces.
 
     The forces balance each other, so the frame's own second derivative does no work and is not needed.
     """
     torque = scratch(3, 24)
     for b in range(3):
-        lever = (0.0, 0.0, 0.0)
+        lever = scaled(in_lanes(0.0), frame[b])
         for i in range(4):
             push, position = vector(force, 6 * i), vector(corners[i], 0)
             by_move, by_turn = cross(frame[b], push), cross(frame[b], vector(force, 6 * i + 3))
@@ -164,6 +156,6 @@ def add_frame_stiffness(corners: Floats, frame: Frame, spin: Floats, force: Floa
         for a in range(3):
             add_row(torque[b], dot(frame[a], lever), spin[a])
     for i in range(24):
-        for b in range(3):
-            add_row(stiffness[i], spin[b, i], torque[b])
-            add_row(stiffness[i], torque[b, i], spin[b])
+        by_spin, by_torque = vector(spin[:, i], 0), vector(torque[:, i], 0)
+        for j in range(i + 1):
+            stiffness[i, j] += dot(by_spin, vector(torque[:, j], 0)) + dot(by_torque, vector(spin[:, j], 0))

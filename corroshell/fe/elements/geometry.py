@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from corroshell.arrays import Flags, Floats, Indices
 
@@ -20,7 +19,6 @@ class Geometry(NamedTuple):
     """
 
     frame: Floats  # (elements, 3, 3): the local axes, as rows
-    orientation: Floats  # (elements, 4): the same as a quaternion
     half_sides: Floats  # (elements, 2, 2): g1 and g2 as rows, in local axes
     taper: Floats  # (elements, 3): h in local axes; its third component is the warp
     gradient: Floats  # (elements, 4, 2): of the shape functions, at the centre
@@ -56,7 +54,6 @@ def measure(corners: Floats) -> Geometry:
     frame /= np.linalg.norm(frame, axis=2, keepdims=True)
     half_sides = np.einsum("eaj,ebj->eab", np.stack([g1, g2], axis=1), frame[:, :2])
     gradient = np.einsum("ia,eba->eib", np.column_stack([XI, ETA]) / 4, np.linalg.inv(half_sides))
-    orientation = Rotation.from_matrix(frame.transpose(0, 2, 1)).as_quat(scalar_first=True)
     taper = np.einsum("eaj,ej->ea", frame, h)
-    arrays = frame, orientation, half_sides, taper, gradient, 4 * np.linalg.norm(normal, axis=1)
+    arrays = frame, half_sides, taper, gradient, 4 * np.linalg.norm(normal, axis=1)
     return Geometry(*map(np.ascontiguousarray, arrays))

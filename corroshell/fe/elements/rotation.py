@@ -5,6 +5,7 @@ import math
 from corroshell.arrays import Floats
 from corroshell.compiled import inline, kernel
 from corroshell.fe.elements.algebra import Frame, Vector, cross, dot, plus, scaled, vector
+from corroshell.lanes import any_lane, where
 
 Quaternion = tuple[float, float, float, float]
 
@@ -22,16 +23,21 @@ def compose(second: Quaternion, first: Quaternion) -> Quaternion:
 
 
 @inline
+def _either(first: bool, p: Quaternion, q: Quaternion) -> Quaternion:
+    return where(first, p[0], q[0]), where(first, p[1], q[1]), where(first, p[2], q[2]), where(first, p[3], q[3])
+
+
+@inline
 def inverse_of_frame(frame: Frame) -> Quaternion:
     """The rotation that takes the frame's axes to the global ones, up to a scale factor."""
     a, b, c = frame
-    if a[0] + b[1] + c[2] > 0.0:
-        return -1.0 - a[0] - b[1] - c[2], b[2] - c[1], c[0] - a[2], a[1] - b[0]
-    if a[0] >= b[1] and a[0] >= c[2]:
-        return c[1] - b[2], 1.0 + a[0] - b[1] - c[2], a[1] + b[0], c[0] + a[2]
-    if b[1] >= c[2]:
-        return a[2] - c[0], a[1] + b[0], 1.0 - a[0] + b[1] - c[2], b[2] + c[1]
-    return b[0] - a[1], c[0] + a[2], b[2] + c[1], 1.0 - a[0] - b[1] + c[2]
+    # Four ways to the same rotation, each sound where its own component is large.
+    by_w = -1.0 - a[0] - b[1] - c[2], b[2] - c[1], c[0] - a[2], a[1] - b[0]
+    by_x = c[1] - b[2], 1.0 + a[0] - b[1] - c[2], a[1] + b[0], c[0] + a[2]
+    by_y = a[2] - c[0], a[1] + b[0], 1.0 - a[0] + b[1] - c[2], b[2] + c[1]
+    by_z = b[0] - a[1], c[0] + a[2], b[2] + c[1], 1.0 - a[0] - b[1] + c[2]
+    by_vector = _either((a[0] >= b[1]) & (a[0] >= c[2]), by_x, _either(b[1] >= c[2], by_y, by_z))
+    return _either(a[0] + b[1] + c[2] > 0.0, by_w, by_vector)
 
 
 @inline
@@ -39,10 +45,12 @@ def rotation_vector(rotation: Quaternion) -> Vector:
     """Axis times angle, the shorter way round. The quaternion need not be of unit length."""
     gibbs = scaled(1.0 / rotation[0], (rotation[1], rotation[2], rotation[3]))
     squared = dot(gibbs, gibbs)
-    if squared < 1e-3:
-        return scaled(2.0 - squared * (2 / 3 - squared * (2 / 5 - squared * (2 / 7 - squared * 2 / 9))), gibbs)
-    tangent = math.sqrt(squared)
-    return scaled(2.0 * math.atan(tangent) / tangent, gibbs)
+    ratio = 2.0 - squared * (2 / 3 - squared * (2 / 5 - squared * (2 / 7 - squared * (2 / 9))))
+    large = squared > 1e-3
+    if any_lane(large):
+        tangent = math.sqrt(squared)
+        ratio = where(large, 2.0 * math.atan(tangent) / tangent, ratio)
+    return scaled(ratio, gibbs)
 
 
 @inline
@@ -65,7 +73,7 @@ def spin_of_rate(rotation: Vector, rate: Vector) -> Vector:
     squared = dot(rotation, rotation)
     eta = _eta(squared)[0]
     along = 1.0 - eta * squared
-    scale = 1.0 / (along**2 + 0.25 * squared)
+    scale = 1.0 / (along * along + 0.25 * squared)
     swept = cross(rotation, rate)
     return plus(plus(rate, 0.5 * scale, swept), (0.25 - eta * along) * scale, cross(rotation, swept))
 

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 from corroshell.arrays import Floats, Indices
 from corroshell.compiled import inline
-from corroshell.fe.elements.algebra import add_congruent, add_transposed_product
+from corroshell.fe.elements.algebra import add_congruent, add_transposed_product, gather, mirror
 from corroshell.fe.elements.strains import BENDING, DRILLING, SHEAR
 from corroshell.fe.elements.stretch import add_stretch_curvature, true_strains
-from corroshell.intrinsics import scratch
+from corroshell.lanes import Rows, any_lane, column, scratch, set_column
 from corroshell.materials.plasticity import return_map
 
 
@@ -41,68 +41,80 @@ def simpson_point(point: int, count: int) -> tuple[float, float]:
 
 
 @inline
-def _integrate(layers: Layers, e: int, old: History, new: History, tangent: Floats, wanted: bool) -> None:
-    """Take every layer from the old strain to the new, and sum their forces and (10, 10) tangent."""
-    moduli, hardening = layers.moduli[layers.steel[e]], layers.hardening[layers.steel[e]]
-    change, force = scratch(10), scratch(10)
-    stress, secant, flow = scratch(5), scratch(5), scratch(5)
+def _add_layer_stiffness(z: float, dz: float, moduli: tuple[Floats, Floats, float], tangent: Floats) -> None:
+    """To the lower triangle. `moduli` is what `return_map` gives."""
+    secant, flow, softening = moduli
+    yields = any_lane(softening != 0.0)
+    for i in range(5):
+        for j in range(5):
+            if yields or i == j:
+                modulus = dz * (secant[i] * (i == j) - softening * flow[i] * flow[j])
+                tangent[i, j] += modulus
+                tangent[BENDING + i, j] += modulus * z
+                tangent[BENDING + i, BENDING + j] += modulus * z * z
+
+
+@inline
+def _integrate(
+    layers: Layers, group: Rows, strain: Floats, states: tuple[History, History], out: tuple[Floats, Floats]
+) -> None:
+    """Take every layer from the old strain to the new, and sum their forces and, if it has rows, their tangent."""
+    (old, new), (force, tangent), steel, points = states, out, layers.steel[group[0]], layers.points[group[0]]
+    moduli, hardening, thickness = layers.moduli[steel], layers.hardening[steel], column(layers.thickness, group, 0)
+    change, stress, secant, flow = scratch(10), scratch(5), scratch(5), scratch(5)
     for i in range(10):
-        change[i] = new.strain[e, i] - old.strain[e, i]
-    for point in range(layers.points[e]):
-        height, weight = simpson_point(point, layers.points[e])
-        z, dz = height * layers.thickness[e], weight * layers.thickness[e]
+        change[i] = strain[i] - column(old.strain, group, i)
+    for point in range(points):
+        height, weight = simpson_point(point, points)
+        z, dz = height * thickness, weight * thickness
         for i in range(5):
-            stress[i] = old.stress[e, point, i] + moduli[i] * (change[i] + z * change[BENDING + i])
-        new.plastic_strain[e, point], softening = return_map(
-            moduli, hardening, stress, old.plastic_strain[e, point], secant, flow
+            stress[i] = column(old.stress, group, 5 * point + i) + moduli[i] * (change[i] + z * change[BENDING + i])
+        reached, softening = return_map(
+            moduli, hardening, stress, column(old.plastic_strain, group, point), secant, flow
         )
+        set_column(new.plastic_strain, group, point, reached)
         for i in range(5):
-            new.stress[e, point, i] = stress[i]
+            set_column(new.stress, group, 5 * point + i, stress[i])
             force[i] += dz * stress[i]
             force[BENDING + i] += dz * z * stress[i]
-        if wanted:
-            for i in range(5):
-                for j in range(5):
-                    modulus = dz * (secant[i] * (i == j) - softening * flow[i] * flow[j])
-                    tangent[i, j] += modulus
-                    tangent[i, BENDING + j] += modulus * z
-                    tangent[BENDING + i, j] += modulus * z
-                    tangent[BENDING + i, BENDING + j] += modulus * z * z
-    for i in range(10):
-        new.force[e, i] = force[i]
+        if len(tangent):
+            _add_layer_stiffness(z, dz, (secant, flow, softening), tangent)
 
 
 @inline
 def respond(
     layers: Layers,
-    e: int,
+    group: Rows,
     strain: Floats,
     states: tuple[History, History],
     out: tuple[Floats, Floats],
-    wanted: bool,
     linear: bool,
 ) -> None:
-    """Write to `out` the forces conjugate to the 18 strains, per as-built area, and their tangent if wanted."""
-    (old, new), (force, tangent) = states, out
-    jacobian, layered = scratch(10, 12), scratch(10, 10)  # rows come in sixes
+    """Write to `out` the forces conjugate to the 18 strains, per as-built area, and their tangent if it has rows."""
+    (force, tangent), true, resultant = out, scratch(18), scratch(18)
+    jacobian = scratch(12, 12)  # ten rows, but products come in sixes
+    layered = scratch(12, 12) if len(tangent) else scratch(0, 12)
+    for i in range(18):
+        true[i] = strain[i]
     for i in range(10):
-        new.strain[e, i], jacobian[i, i] = strain[i], 1.0
+        jacobian[i, i] = 1.0
     if not linear:
-        true_strains(strain, new.strain[e], jacobian)
-    _integrate(layers, e, old, new, layered, wanted)
-    add_transposed_product(jacobian, new.force[e], force)
-    for i in range(4):
-        for j in range(4):
-            force[DRILLING + i] += layers.drilling[e, i, j] * strain[DRILLING + j]
-            force[SHEAR + i] += layers.shear[e, i, j] * strain[SHEAR + j]
-    for i in range(SHEAR, 18):
-        new.strain[e, i], new.force[e, i] = strain[i], force[i]
-
-    if wanted:
-        add_congruent(jacobian, layered, scratch(10, 12), tangent)
+        true_strains(strain, true, jacobian)
+    _integrate(layers, group, true, states, (resultant, layered))
+    add_transposed_product(jacobian, resultant, force)
+    if len(tangent):
+        mirror(layered)
+        add_congruent(jacobian, layered, scratch(12, 12), tangent)
+        mirror(tangent[:12])
         if not linear:
-            add_stretch_curvature(strain, new.force[e], tangent)
+            add_stretch_curvature(strain, resultant, tangent)
+    for first, springs in (SHEAR, layers.shear), (DRILLING, layers.drilling):
+        stiffness = gather(springs, group, scratch(4, 4))
+        add_transposed_product(stiffness, strain[first:], force[first:])
         for i in range(4):
-            for j in range(4):
-                tangent[DRILLING + i, DRILLING + j] = layers.drilling[e, i, j]
-                tangent[SHEAR + i, SHEAR + j] = layers.shear[e, i, j]
+            resultant[first + i] = force[first + i]
+            for j in range(4 * (len(tangent) > 0)):
+                tangent[first + i, first + j] = stiffness[i, j]
+    for i in range(18):
+        set_column(states[1].strain, group, i, true[i])
+        set_column(states[1].force, group, i, resultant[i])

@@ -11,6 +11,7 @@ from corroshell.arrays import Floats
 from corroshell.compiled import inline
 from corroshell.fe.elements.algebra import Frame, Vector, components, dot, scaled, vector
 from corroshell.fe.elements.strains import BENDING
+from corroshell.lanes import any_lane, in_lanes, where
 
 _SIGNS = (1.0, -1.0, -1.0)
 
@@ -18,36 +19,37 @@ _SIGNS = (1.0, -1.0, -1.0)
 @inline
 def _log_ratio(v: Vector) -> Vector:
     """g, the ratio of the deviators of ln U and U; then (d/dr / r) of it, once and twice. r is |(v1, v2)|."""
-    x = (v[1] ** 2 + v[2] ** 2) / v[0] ** 2
-    if x < 1e-3:
-        value = 1 + x * (1 / 3 + x * (1 / 5 + x * (1 / 7 + x / 9)))
-        slope = 1 / 3 + x * (2 / 5 + x * (3 / 7 + x * 4 / 9))
-        bend = 2 / 5 + x * (6 / 7 + x * 12 / 9)
-    else:
-        value = math.atanh(math.sqrt(x)) / math.sqrt(x)
-        slope = (1 / (1 - x) - value) / (2 * x)
-        bend = (1 / (1 - x) ** 2 - 3 * slope) / (2 * x)
-    return 2 * value / v[0], 4 * slope / v[0] ** 3, 8 * bend / v[0] ** 5
+    square = 1.0 / (v[0] * v[0])
+    x = (v[1] * v[1] + v[2] * v[2]) * square
+    value = 1 + x * (1 / 3 + x * (1 / 5 + x * (1 / 7 + x / 9)))
+    slope = 1 / 3 + x * (2 / 5 + x * (3 / 7 + x * (4 / 9)))
+    bend = 2 / 5 + x * (6 / 7 + x * (12 / 9))
+    large = x > 1e-3
+    if any_lane(large):
+        value = where(large, math.atanh(math.sqrt(x)) / math.sqrt(x), value)
+        slope = where(large, (1 / (1 - x) - value) / (2 * x), slope)
+        bend = where(large, (1 / ((1 - x) * (1 - x)) - 3 * slope) / (2 * x), bend)
+    return scaled(2 / v[0], (value, 2 * slope * square, 4 * bend * square * square))
 
 
 @inline
 def _area_terms(strain: Floats) -> tuple[Vector, float, Vector]:
     """v, the area ratio det U, and the derivatives of its logarithm."""
     v = 2.0 + strain[0], strain[1], strain[2]
-    ratio = 0.25 * (v[0] ** 2 - v[1] ** 2 - v[2] ** 2)
+    ratio = 0.25 * (v[0] * v[0] - v[1] * v[1] - v[2] * v[2])
     return v, ratio, scaled(0.5 / ratio, (v[0], -v[1], -v[2]))
 
 
 @inline
 def _by_curvature(v: Vector) -> Frame:
     """Twice the derivatives of sym(curvature adj U) by the curvature."""
-    return (v[0], -v[1], -v[2]), (-v[1], v[0], 0.0), (-v[2], 0.0, v[0])
+    return (v[0], -v[1], -v[2]), (-v[1], v[0], in_lanes(0.0)), (-v[2], in_lanes(0.0), v[0])
 
 
 @inline
 def _by_stretch(c: Vector) -> Frame:
     """Twice the derivatives of sym(c adj U) by v."""
-    return (c[0], -c[1], -c[2]), (c[1], -c[0], 0.0), (c[2], 0.0, -c[0])
+    return (c[0], -c[1], -c[2]), (c[1], -c[0], in_lanes(0.0)), (c[2], in_lanes(0.0), -c[0])
 
 
 @inline
@@ -56,7 +58,8 @@ def true_strains(strain: Floats, true: Floats, jacobian: Floats) -> None:
     v, ratio, growth = _area_terms(strain)
     g, slope, _ = _log_ratio(v)
     # An element pressed through itself has both stretches negative, and a positive area again.
-    true[0] = math.log1p(strain[0] + 0.25 * (strain[0] ** 2 - v[1] ** 2 - v[2] ** 2)) if v[0] > 0 else math.nan
+    gain = strain[0] + 0.25 * (strain[0] * strain[0] - v[1] * v[1] - v[2] * v[2])
+    true[0] = where(v[0] > 0, math.log1p(gain), math.nan)
     g_rate = -0.5 / ratio, slope * v[1], slope * v[2]
     for j in range(3):
         jacobian[0, j] = growth[j]
@@ -65,7 +68,7 @@ def true_strains(strain: Floats, true: Floats, jacobian: Floats) -> None:
         for j in range(3):
             jacobian[i, j] = v[i] * g_rate[j] + g * (i == j)
 
-    curvature, scale = vector(strain, BENDING), 0.5 / ratio**2
+    curvature, scale = vector(strain, BENDING), 0.5 / (ratio * ratio)
     by_curvature, by_stretch = _by_curvature(v), _by_stretch(curvature)
     for i in range(3):
         true[BENDING + i] = scale * dot(by_curvature[i], curvature)
@@ -79,14 +82,14 @@ def add_stretch_curvature(strain: Floats, force: Floats, stiffness: Floats) -> N
     """Add the layers' resultants times the second derivatives of `true_strains` to the stiffness."""
     v, ratio, growth = _area_terms(strain)
     _, slope, bend = _log_ratio(v)
-    curvature, moment, scale = vector(strain, BENDING), vector(force, BENDING), 0.5 / ratio**2
+    curvature, moment, scale = vector(strain, BENDING), vector(force, BENDING), 0.5 / (ratio * ratio)
     bending = scaled(scale, components(_by_curvature(v), moment))
     by_stretch = _by_stretch(moment)
     rows = _by_stretch(curvature)
     pull = scaled(scale, components(_transposed(rows), moment))
     work = dot(bending, curvature)
 
-    deviator, deviator_work = (0.0, force[1], force[2]), force[1] * v[1] + force[2] * v[2]
+    deviator, deviator_work = (in_lanes(0.0), force[1], force[2]), force[1] * v[1] + force[2] * v[2]
     g_rate = -0.5 / ratio, slope * v[1], slope * v[2]
     for i in range(3):
         for j in range(3):

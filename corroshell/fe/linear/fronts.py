@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 from corroshell.arrays import Flags, Floats, Indices
 from corroshell.compiled import inline, kernel
+from corroshell.fe.linear.dense import factorise_panel, write_update
 from corroshell.fe.linear.lapack import LOWER, PLAIN, RIGHT, TRANSPOSED, fortran
+from corroshell.fe.linear.packs import load, pack_size, store
 from corroshell.fe.linear.tree import Tree
-from corroshell.intrinsics import add_six
 
 DEFINITE, SINGULAR = -1, -2
+_SMALL = 150  # pivots; BLAS is faster on a front with more
 
 
 class Factor(NamedTuple):
@@ -35,15 +37,18 @@ def _add_child(tree: Tree, child: int, work: Floats, target: Floats, columns: tu
     `target` begins on the diagonal of the first of them, and has `height` rows.
     """
     low, high, height = columns
-    places = tree.in_parent[tree.border_start[child] : tree.border_start[child + 1]]
-    width = len(places)
-    for j in range(width):
-        if low <= places[j] < high:
-            for b in range(6):
-                source = work[tree.update_start[child] + (6 * j + b) * 6 * width :]
-                column = target[(6 * (places[j] - low) + b) * height :]
-                for i in range(j, width):
-                    add_six(column[6 * (places[i] - low) :], 1.0, source[6 * i :])
+    first, last = tree.border_start[child], tree.border_start[child + 1]
+    places, stride = tree.in_parent, 6 * (last - first)
+    for j in range(first, last):
+        i = j if low <= places[j] < high else last
+        while i < last:
+            source = tree.update_start[child] + 6 * (j - first) * stride + 6 * (i - first)
+            into, rows = 6 * (places[j] - low) * height + 6 * (places[i] - low), 6 * (tree.run_end[i] - i)
+            for row in range(0, rows, pack_size(work)):
+                for b in range(6):
+                    place = into + b * height + row
+                    store(target, place, load(target, place) + load(work, source + b * stride + row), rows - row)
+            i = tree.run_end[i]
 
 
 @inline
@@ -70,6 +75,23 @@ def _gather_panel(tree: Tree, front: int, blocks: Floats, held: Flags, work: Flo
 
 
 @inline
+def _eliminate_definite(size: tuple[int, int], panel: Floats, update: Floats, status: Indices) -> bool:
+    """False if the pivots are not positive definite; the panel is then spoilt."""
+    k, r = size
+    if k <= _SMALL:
+        definite = factorise_panel(panel, k, k + r)
+        if definite:
+            write_update(panel, k, r, update)
+        return definite
+    fortran("potrf", (LOWER, k, panel, k + r, status))
+    definite = status[0] == 0 and panel[(k - 1) * (k + r + 1)] > 0.0  # OpenBLAS lets NaN through
+    if definite and r > 0:
+        fortran("trsm", (RIGHT, LOWER, TRANSPOSED, PLAIN, r, k, 1.0, panel, k + r, panel[k:], k + r))
+        fortran("syrk", (LOWER, PLAIN, r, k, -1.0, panel[k:], k + r, 0.0, update, r))
+    return definite
+
+
+@inline
 def _count_negative(panel: Floats, height: int, swaps: Indices) -> int:
     """Bunch and Kaufman's 2 x 2 pivots always have one eigenvalue of each sign."""
     halves = 0
@@ -83,15 +105,15 @@ def _eliminate_indefinite(
     size: tuple[int, int], panel: Floats, swaps: Indices, update: Floats, spare: Floats, status: Indices
 ) -> int:
     k, r = size
-    fortran("dsytrf", (LOWER, k, panel, k + r, swaps, spare, len(spare), status))
+    fortran("sytrf", (LOWER, k, panel, k + r, swaps, spare, len(spare), status))
     if status[0] != 0:
         return SINGULAR
     if r > 0:
         for j in range(k):
             for i in range(r):
                 spare[i * k + j] = panel[j * (k + r) + k + i]
-        fortran("dsytrs2", (LOWER, k, r, panel, k + r, swaps, spare, k, spare[k * r :], status))
-        fortran("dgemm", (PLAIN, PLAIN, r, r, k, -1.0, panel[k:], k + r, spare, k, 0.0, update, r))
+        fortran("sytrs2", (LOWER, k, r, panel, k + r, swaps, spare, k, spare[k * r :], status))
+        fortran("gemm", (PLAIN, PLAIN, r, r, k, -1.0, panel[k:], k + r, spare, k, 0.0, update, r))
         for j in range(k):
             for i in range(r):
                 panel[j * (k + r) + k + i] = spare[i * k + j]
@@ -118,14 +140,10 @@ def factorise_fronts(
                 update[i] = 0.0
         else:
             _gather_panel(tree, front, blocks, held, updates, panel)
-            fortran("dpotrf", (LOWER, k, panel, k + r, status))
-            if status[0] != 0 or not panel[(k - 1) * (k + r + 1)] > 0.0:  # OpenBLAS lets NaN through
+            if not _eliminate_definite((k, r), panel, update, status):
                 _gather_panel(tree, front, blocks, held, updates, panel)
                 swaps = factor.swaps[6 * tree.first[front] : 6 * tree.first[front + 1]]
                 factor.inertia[front] = _eliminate_indefinite((k, r), panel, swaps, update, spare, status)
-            elif r > 0:
-                fortran("dtrsm", (RIGHT, LOWER, TRANSPOSED, PLAIN, r, k, 1.0, panel, k + r, panel[k:], k + r))
-                fortran("dsyrk", (LOWER, PLAIN, r, k, -1.0, panel[k:], k + r, 0.0, update, r))
         for child in tree.children[front]:
             if child >= 0:
                 _add_child(tree, child, updates, update, (k // 6, (k + r) // 6, r))

@@ -13,11 +13,11 @@ from corroshell.intrinsics import compiled_call
 LOWER, RIGHT, PLAIN, TRANSPOSED = (ord(letter) for letter in "LRNT")
 
 _ROUTINES = {
-    "scipy.linalg.cython_blas": ["dgemm", "dgemv", "dsyrk", "dtrsm", "dtrsv"],
-    "scipy.linalg.cython_lapack": ["dpotrf", "dsytrf", "dsytrs", "dsytrs2"],
+    "scipy.linalg.cython_blas": ["gemm", "syrk", "trsm"],
+    "scipy.linalg.cython_lapack": ["potrf", "sytrf", "sytrs", "sytrs2"],
 }
 for _module, _names in _ROUTINES.items():
-    for _name in _names:
+    for _name in (precision + name for name in _names for precision in "sd"):
         llvmlite.binding.add_symbol(f"corroshell_{_name}", get_cython_function_address(_module, _name))
 
 
@@ -25,6 +25,8 @@ for _module, _names in _ROUTINES.items():
 def _by_reference(typing_context: Any, name: Any, arguments: Any) -> Any:
     if not isinstance(name, types.StringLiteral):
         return None
+    real = next(kind.dtype for kind in arguments if isinstance(kind, types.Array))
+    symbol = f"corroshell_{'s' if real == types.float32 else 'd'}{name.literal_value}"
 
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
         pointers = []
@@ -33,15 +35,15 @@ def _by_reference(typing_context: Any, name: Any, arguments: Any) -> Any:
                 pointer = context.make_array(kind)(context, builder, value).data
             else:
                 # A letter passes as an integer too: its first byte is the letter.
-                target = types.float64 if isinstance(kind, types.Float) else types.int32
+                target = real if isinstance(kind, types.Float) else types.int32
                 pointer = cgutils.alloca_once_value(builder, context.cast(builder, value, kind, target))
             pointers.append(builder.bitcast(pointer, cgutils.voidptr_t))
         prototype = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t] * len(pointers))
-        routine = cgutils.get_or_insert_function(builder.module, prototype, f"corroshell_{name.literal_value}")
+        routine = cgutils.get_or_insert_function(builder.module, prototype, symbol)
         builder.call(routine, pointers)
 
     return types.void(name, arguments), build
 
 
 fortran: Callable[[str, tuple[Any, ...]], None] = _by_reference
-"""`fortran("dpotrf", (LOWER, n, a, lda, info))`: call a routine with every argument passed by reference."""
+"""`fortran("potrf", (LOWER, n, a, lda, info))`: call a routine, in the precision of its first array."""

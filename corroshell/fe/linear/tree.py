@@ -9,6 +9,7 @@ from scipy import sparse
 from corroshell.arrays import Indices
 from corroshell.compiled import kernel
 from corroshell.fe.linear.ordering import Dissection
+from corroshell.fe.linear.packs import MARGIN
 
 
 class Tree(NamedTuple):
@@ -20,6 +21,7 @@ class Tree(NamedTuple):
     border_start: Indices  # (fronts + 1) into the next two
     border: Indices  # places in `order`, rising
     in_parent: Indices  # the place of each border node in the parent's front
+    run_end: Indices  # for each border node, the next one that does not follow it directly in that front
     entry_start: Indices  # (nodes + 1): for each place in `order`, its stretch of `entries`
     entries: Indices  # rows of (block of the matrix, its other node, that node's place in the front)
     panel_start: Indices  # (fronts + 1) into the factor
@@ -122,17 +124,20 @@ def analyse(graph: sparse.csr_array, dissection: Dissection, threads: int) -> Pl
     children = np.full((len(parent), 2), -1)
     siblings = np.argsort(parent, kind="stable")[1:].reshape(-1, 2)
     children[parent[siblings[:, 0]]] = siblings
-    update_start, work_size, rounds = _schedule(children.tolist(), (36 * width**2).tolist(), threads)
+    update_start, work_size, rounds = _schedule(children.tolist(), (36 * width**2 + MARGIN).tolist(), threads)
+    in_parent = place_in(parent[owner], border)
+    breaks = np.append(1 + np.flatnonzero((np.diff(in_parent) != 1) | (np.diff(owner) != 0)), len(border))
     tree = Tree(
         order=order,
         first=first,
         children=children,
         border_start=border_start,
         border=border,
-        in_parent=place_in(parent[owner], border),
+        in_parent=in_parent,
+        run_end=np.repeat(breaks, np.diff(breaks, prepend=0)),
         entry_start=_starts(np.bincount(column, minlength=count)),
         entries=np.column_stack([blocks, order[row], place_in(front_of[column], row)]),
-        panel_start=_starts(36 * pivots * (pivots + width)),
+        panel_start=_starts(36 * pivots * (pivots + width) + MARGIN),
         update_start=update_start,
     )
     k, r = 6.0 * pivots, 6.0 * width

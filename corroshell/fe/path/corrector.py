@@ -1,20 +1,21 @@
 """From a predicted state to equilibrium: Newton's method, keeping each factor for as long as it serves."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
 from corroshell.fe.linear.solver import SingularMatrix
 from corroshell.fe.path.balance import Balance, Move, Point
 from corroshell.fe.path.secants import InverseTangent
+from corroshell.fe.path.upkeep import Upkeep
+from corroshell.fe.step import Step
 
 _MAX_FACTORIZATIONS = 12  # in one attempt
+_SECANTS_KEPT = 6  # from one increment to the next
 _MAX_SPIN = 0.5  # radians in one correction
-_MAX_DESCENTS = 80
 _RELIABLE_RESIDUAL = 0.05
-_LEAST_SHIFT = 1e-7
 _CORRECTION_ALLOWANCE = 5  # times the tolerance
-_FLOPS_PER_ITERATION = 20_000  # for each node, in the time that a factorisation would do as many
 
 
 class NoEquilibrium(Exception):
@@ -30,12 +31,15 @@ def _refuse_collapse(point: Point) -> Point:
 class Corrector:
     inverse: InverseTangent
 
-    def __init__(self, balance: Balance, tolerance: float) -> None:
-        self.balance, self._tolerance = balance, tolerance
+    def __init__(self, balance: Balance, step: Step) -> None:
+        self.balance, self._tolerance = balance, step.tolerance
         self.iterations = 0
-        # The dearer a factor, the longer it is kept. Counted, not timed, so that a run repeats exactly.
-        cost = balance.system.solver.plan.flops / (_FLOPS_PER_ITERATION * len(balance.motion))
-        self._patience = int(min(2 + 3 * cost**0.5, 20))
+        self.upkeep = Upkeep(balance.system.solver.plan.flops, len(balance.motion), step.full_newton)
+        self._most_factorizations = _MAX_FACTORIZATIONS * (4 if step.full_newton else 1)
+        self.released = 0.0
+        """A running sum of the energy that the corrections release."""
+        self.fresh = False
+        """Whether the latest increment made a factor, whose negative pivots are therefore its own."""
 
     def factorise(self, start: Point, base: Point, move: Move | None = None, shift: float = 0.0) -> Point:
         """Make `inverse` that of the tangent at `base` plus `move`, and return that point.
@@ -51,6 +55,8 @@ class Corrector:
             self.inverse = InverseTangent(self.balance, point)
         except SingularMatrix:
             raise NoEquilibrium("the stiffness matrix is singular") from None
+        self.upkeep.renewed()
+        self.fresh = True
         return point
 
     def _search(self, start: Point, point: Point, move: Move, always: bool) -> tuple[Point, float]:
@@ -69,15 +75,20 @@ class Corrector:
             trial = self.balance.at(start, point, move.times(length))
         return trial, length
 
-    def _settled(self, start: Point, point: Point, correction: Move) -> bool:
+    def _settled(self, start: Point, point: Point, correction: Move, tried: bool) -> bool:
         """A small residual is not enough: a thin shell can be far from equilibrium in a soft mode."""
         balance = self.balance
         allowed = _CORRECTION_ALLOWANCE * self._tolerance * self.inverse.trust**0.5
+        # An old factor can be too stiff in just the mode that matters, until the iterations have felt that mode.
+        allowed *= 1.0 if self.fresh else 0.7 if tried else 0.1
         if balance.error(point) > self._tolerance * point.force_scale:
+            return False
+        # Under arc-length control the error in a soft mode shows in the load factor alone.
+        if abs(correction.factor) > allowed * max(abs(point.factor - start.factor), 0.1 * abs(point.factor)):
             return False
         return balance.length(correction.motion) <= allowed * balance.length(point.since(start).motion)
 
-    def _iterate(self, start: Point, point: Point, normal: Move | None, reach: float) -> tuple[Point, bool]:
+    def iterate(self, start: Point, point: Point, normal: Move | None, reach: float) -> tuple[Point, bool]:
         """As far as the present factor goes, and whether that is equilibrium.
 
         With no limit on `reach`, only the line search keeps the iterations from running away.
@@ -86,46 +97,48 @@ class Corrector:
         # A straight-line prediction stretches a turning shell. A factor made there is too stiff in bending to
         # judge convergence, or stability.
         reliable = best <= _RELIABLE_RESIDUAL * point.force_scale
-        for _ in range(self._patience):
+        for count in range(self.upkeep.patience):
             if balance.error(point) <= balance.rounding(point):
                 return point, True
             self.iterations += 1
             move = self.inverse.correction(point.residual, normal)
-            if self._settled(start, point, move):
+            if self._settled(start, point, move, tried=count > 0):
                 return point, reliable
             trial, length = self._search(start, point, move, always=reach == math.inf)
             if balance.length(_refuse_collapse(trial).since(start).motion) > reach:
                 raise NoEquilibrium("the iterations diverge")
             self.inverse.learn(move.times(length), point.residual - trial.residual, length)
+            self.released += length * float(np.vdot(move.motion, point.residual + trial.residual)) / 2
             point = trial
             if balance.error(point) > 2 * best or length < 0.06:
                 break
             best = min(best, balance.error(point))
         return point, False
 
-    def correct(self, start: Point, predicted: Move, normal: Move | None) -> Point:
-        """Find equilibrium near `start` plus `predicted`: in the plane across `normal`, or at that factor."""
-        balance, point = self.balance, start
+    def _reuse(self, start: Point, predicted: Move, normal: Move | None, reach: float) -> tuple[Point | None, bool]:
+        """Iterate with an earlier increment's factor. Gives a point only if that is better than the prediction."""
+        first = self.balance.at(start, start, predicted)
+        self.inverse.carry_on(_SECANTS_KEPT * (normal is None))  # they lie across their own increment's normal
+        with suppress(NoEquilibrium):
+            point, converged = self.iterate(start, _refuse_collapse(first), normal, reach)
+            if converged or self.balance.error(point) < self.balance.error(first):
+                return point, converged
+        return None, False
+
+    def correct(self, start: Point, predicted: Move, normal: Move | None, afresh: bool) -> Point:
+        """Find equilibrium near `start` plus `predicted`: in the plane across `normal`, or at that factor.
+
+        Unless `afresh`, the last factor may serve.
+        """
+        balance, began, self.fresh = self.balance, self.iterations, False
         # However short the increment, it may have to mend what the tolerance left in the one before.
-        travel = balance.length(start.since(balance.origin).motion)
-        reach = 10 * balance.length(predicted.motion) + 0.1 * travel
-        for attempt in range(_MAX_FACTORIZATIONS):
-            point = self.factorise(start, point, None if attempt else predicted)
-            point, converged = self._iterate(start, point, normal, reach)
-            if converged:
+        reach = 10 * balance.length(predicted.motion) + 0.1 * balance.length(start.since(balance.origin).motion)
+        point, converged = (None, False) if afresh or self.upkeep.worn else self._reuse(start, predicted, normal, reach)
+        for _ in range(self._most_factorizations):
+            if not converged:
+                point, began = self.factorise(start, point or start, None if point else predicted), self.iterations
+                point, converged = self.iterate(start, point, normal, reach)
+            if point and converged:
+                self.upkeep.served(self.iterations - began)
                 return point
         raise NoEquilibrium("the iterations do not converge")
-
-    def descend(self, start: Point, predicted: Move) -> Point:
-        """Find a stable equilibrium at the predicted load factor, however far off, by going downhill in energy."""
-        point, shift = self.factorise(start, start, predicted), 0.0
-        for _ in range(_MAX_DESCENTS):
-            while self.inverse.negative_pivots and shift < 1:
-                shift = max(4 * shift, _LEAST_SHIFT)
-                self.factorise(start, point, shift=shift)
-            point, converged = self._iterate(start, point, None, math.inf)
-            if converged and not shift:
-                return point
-            shift = shift / 16 if shift > _LEAST_SHIFT else 0.0
-            self.factorise(start, point, shift=shift)
-        raise NoEquilibrium("no stable state lies beyond")

@@ -8,6 +8,7 @@ import numpy as np
 from corroshell.fe.path.balance import Move, Point
 from corroshell.fe.path.corrector import Corrector, NoEquilibrium
 from corroshell.fe.path.damping import viscosity
+from corroshell.fe.path.descent import descend
 from corroshell.fe.step import Step
 
 _BEND = 0.02  # how far an increment should end from its prediction, beside the load and displacement so far
@@ -28,6 +29,20 @@ class Station(NamedTuple):
     negative_pivots: int
     yielding: bool
     snapped: bool = False
+    counted: bool = True
+    """Whether the negative pivots were counted here, and not just carried over."""
+    turning: Move | None = None
+    """The change of `heading` for a unit distance."""
+    smooth: bool = False
+    """Whether the turning before would have improved the prediction of this station."""
+    stride: float = 0.0
+    """The length of the increment that led here."""
+
+
+def _curved(station: Station, size: float) -> Move:
+    """Along the parabola through the last three stations."""
+    straight = station.heading.times(size)
+    return straight.plus(size * (size + station.stride) / 2, station.turning) if station.turning else straight
 
 
 class Course:
@@ -38,6 +53,7 @@ class Course:
         """Under loads alone a jump is a collapse, and is passed only if the user asks for damping."""
         origin = balance.origin
         corrector.factorise(origin, origin)
+        corrector.upkeep.served(0)
         self._elastic = corrector.inverse.rate()
         balance.viscosity = viscosity(balance, step, self._elastic)
         self._unit = balance.length(self._elastic.motion) or 1.0
@@ -63,55 +79,77 @@ class Course:
         inelastic = weights * heading.plus(-heading.factor, self._elastic).motion
         return Move(inelastic, _FACTOR_WEIGHT * heading.factor - float(np.vdot(inelastic, self._elastic.motion)))
 
-    def _reach(self, station: Station, predicted: Move) -> tuple[Point, Move]:
-        """The converged point and the prediction that led to it. The last increment lands on the step's end."""
+    def _reach(self, station: Station, size: float, afresh: bool) -> tuple[Point, Move]:
+        """The converged point and the straight prediction of it. The last increment lands on the step's end."""
         start, end = station.point, self._step.end_factor
-        left = end - start.factor
+        left, predicted = end - start.factor, station.heading.times(size)
         if predicted.factor < left * (1 - 1e-9):
-            point = self._corrector.correct(start, predicted, self._normal(station) if self._step.arc_length else None)
+            normal = self._normal(station) if self._step.arc_length else None
+            guess = _curved(station, size) if station.smooth else predicted
+            point = self._corrector.correct(start, guess, normal, afresh)
             if point.factor <= end:
                 return point, predicted
             predicted = point.since(start)
         predicted = predicted.times(left / predicted.factor)
-        return self._corrector.correct(start, predicted, None)._replace(factor=end), predicted
+        return self._corrector.correct(start, predicted, None, afresh)._replace(factor=end), predicted
 
-    def advance(self, station: Station, size: float) -> tuple[Station, float]:
-        """The next station, and how much the increment bent beside what it should. Raises `NoEquilibrium`."""
+    def advance(self, station: Station, size: float, afresh: bool) -> tuple[Station, float]:
+        """The next station, and how much the increment bent beside what it should. Raises `NoEquilibrium`.
+
+        With `afresh`, or at the step's end, its negative pivots are counted. Under damping, which changes the
+        tangent with every size of increment, they always are.
+        """
         start, corrector = station.point, self._corrector
-        point, predicted = self._reach(station, station.heading.times(size))
+        point, predicted = self._reach(station, size, afresh or self._balance.viscosity is not None)
         move = point.since(start)
         if station.yielding and move.factor < 0 and not point.yields_since(start):
             raise NoEquilibrium("the path turns into elastic unloading")
         if self._distance(move) > 10 * size + 0.01 * station.distance:
             raise NoEquilibrium("the iterations leap to another path")
         # The latest factor was made short of equilibrium, so a changed count needs confirming.
-        if corrector.inverse.negative_pivots != station.negative_pivots:
-            corrector.factorise(start, point)
         new = self._station(station, point, self._distance(move))
+        if new.negative_pivots != station.negative_pivots or (self.finished(new) and not new.counted):
+            corrector.factorise(start, point)
+            corrector.upkeep.served(0)
+            new = new._replace(negative_pivots=corrector.inverse.negative_pivots, counted=True)
         return new, self._bend(station, predicted, new)
+
+    def sharpen(self) -> bool:
+        """Go over to factors in double precision. False if they already are."""
+        was_single, self._balance.system.single = bool(self._balance.system.single), False
+        self._corrector.upkeep.renewed()
+        return was_single
 
     def snap(self, station: Station, factor: float) -> Station:
         """Move the supports on by `factor`, and let the structure jump to a stable state, as it would in a rig."""
         start = station.point
-        point = self._corrector.descend(start, self._elastic.times(min(factor, self._step.end_factor - start.factor)))
+        point = descend(self._corrector, start, self._elastic.times(min(factor, self._step.end_factor - start.factor)))
         # The jump says nothing of where the path leads next.
         return self._station(station, point, factor)._replace(
-            heading=self._elastic, load_slope=0.0, yielding=False, snapped=True
+            heading=self._elastic, load_slope=0.0, yielding=False, snapped=True, turning=None, smooth=False
         )
 
     def _station(self, before: Station, point: Point, distance: float) -> Station:
-        load = self._balance.load(point)
-        return Station(
+        load, move = self._balance.load(point), point.since(before.point)
+        new = Station(
             point=point,
             number=before.number + 1,
             distance=before.distance + distance,
-            heading=point.since(before.point).times(1 / distance),
+            heading=move.times(1 / distance),
             load=load,
             load_slope=(load - before.load) / distance,
             top_load=max(before.top_load, load),
             negative_pivots=self._corrector.inverse.negative_pivots,
             yielding=point.yields_since(before.point),
+            counted=self._corrector.fresh,
+            stride=distance,
         )
+        if new.yielding:  # the path has corners, and a parabola predicts it no better than a line
+            return new
+        guesses = _curved(before, distance), before.heading.times(distance)
+        curved, straight = (self._balance.length(move.motion - guess.motion) for guess in guesses)
+        turning = new.heading.plus(-1.0, before.heading).times(2 / (distance + before.stride))
+        return new._replace(turning=turning, smooth=curved < 0.8 * straight)
 
     def _bend(self, station: Station, predicted: Move, new: Station) -> float:
         balance = self._balance

@@ -17,6 +17,7 @@ _SMALLEST = 1e-4
 _SNAP = 5e-3
 _FINE = 1e-3  # an increment this small is not repeated for accuracy's sake
 _BRANCH = 1e-2  # how closely the loss of stability is bracketed
+_MOST_UNCOUNTED = 7  # increments in a row on one factor, whose stability only the next factor vouches for
 
 
 class Found(NamedTuple):
@@ -43,11 +44,27 @@ def _peak_gap(before: Station, top: Station, after: Station) -> float:
 class _Follower:
     def __init__(self, course: Course, step: Step) -> None:
         self.course, self._step = course, step
-        self.station = course.first
-        self.before: Station | None = None
-        """While set, `station` is held back: the next increment may show that a peak lies beside it."""
-        self._size = step.first_increment
+        self.trail = [course.first]
+        """The last station handed out, and then those held back, to which the path may yet not keep."""
+        self._size, self._jump = step.first_increment, _SNAP
         self._careful = math.inf, 0.0  # a size, and the distance up to which it is not to be exceeded
+        self._watchful = 0.0  # the distance up to which every increment counts its negative pivots
+
+    @property
+    def station(self) -> Station:
+        return self.trail[-1]
+
+    def _last_counted(self) -> int:
+        return max(place for place, station in enumerate(self.trail) if station.counted or not place)
+
+    def _is_unwatched(self, counted: int) -> bool:
+        return counted < len(self.trail) - 1 and self.trail[counted].load >= self.trail[counted].top_load
+
+    def settled(self) -> Iterator[Found]:
+        """Hand out the stations that can hide no peak and no loss of stability."""
+        for _ in range(min(self._last_counted(), len(self.trail) - 2)):
+            del self.trail[0]
+            yield _found(self.trail[0], self.trail[1])
 
     def _converge(self) -> tuple[Station, float]:
         station, step = self.station, self._step
@@ -57,48 +74,59 @@ class _Follower:
         if station.distance < self._careful[1]:
             self._size = min(self._size, max(self._careful[0], _FINE * station.distance / 4))
         scale = station.distance or 1e-4 * step.first_increment
+        afresh = station.distance < self._watchful or len(self.trail) - self._last_counted() > _MOST_UNCOUNTED
         while True:
             try:
-                return self.course.advance(station, self._size)
+                return self.course.advance(station, self._size, afresh)
             except NoEquilibrium as failure:
                 self._size /= 4
-                if self._size < _SMALLEST * scale:
+                if self._size < _SMALLEST * scale and self.course.sharpen():
+                    self._size = _SNAP * scale
+                elif self._size < _SMALLEST * scale:
                     return self._snap(f"{failure}, however small the increment"), 1.0
 
     def _snap(self, problem: str) -> Station:
         """The last resort, where no path leads on: a thin patch that gives way, or a snap-back."""
         if self.course.can_snap and self.station.point.factor > 0:
-            self._size = _SNAP * self.station.point.factor
+            self._size = self._jump * self.station.point.factor
+            # A damped step asks only to get through. Snap may follow snap there, so each takes a longer stride.
+            self._jump = min(2 * self._jump, 0.3) if self._step.damping or self._step.damping_share else _SNAP
             with suppress(NoEquilibrium):
                 return self.course.snap(self.station, self._size)
         raise NoEquilibrium(problem + ("" if self._step.arc_length else "; arc-length control may pass this point"))
 
-    def next_station(self) -> Station:
-        """Raises `NoEquilibrium`. May first go back from `station` to `before`."""
+    def extend(self) -> None:
+        """Add a station to the trail, which may first be cut back. Raises `NoEquilibrium`."""
         while True:
-            before, station, (new, bend) = self.before, self.station, self._converge()
+            (new, bend), station, counted = self._converge(), self.station, self._last_counted()
             if new.snapped:
-                return new
-            size = self._size = min(self._size, new.distance - station.distance)
+                break
+            before = self.trail[-2] if len(self.trail) > 1 else None
+            size = self._size = min(self._size, new.stride)
             scale = station.distance or self._step.first_increment
-            unsettled = new.negative_pivots > station.negative_pivots and new.load >= station.top_load
+            unsettled = new.negative_pivots > station.negative_pivots
             gap = _peak_gap(before, station, new) if before and not station.snapped else 0.0
-            widest = max(size, station.distance - before.distance) if before else size
+            widest = max(size, station.stride) if before else size
             if bend > 3 and size > _FINE * scale:
                 self._size *= max(0.1, 0.8 / bend**0.5)
-            elif unsettled and size > _BRANCH * scale:
+            elif unsettled and _found(new, new).unstable and self._is_unwatched(counted):
+                # Stability was lost somewhere since the last count, and perhaps before the peak.
+                self._watchful, self._size = new.distance, self.trail[counted + 1].stride
+                del self.trail[counted + 1 :]
+            elif unsettled and new.load >= station.top_load and size > _BRANCH * scale:
                 # A long increment can leap from a slightly imperfect shell's path to the unstable one beside it.
                 self._careful = size / 3, new.distance
             elif before and gap > _PEAK_GAP and widest > _FINE * scale:
                 self._careful = widest * min(0.5, max(0.2, (_PEAK_GAP / gap) ** 0.5)), new.distance
-                self.before, self.station = None, before
+                self.trail.pop()
             else:
                 self._size *= min(2.0, max(0.5, max(bend, 1e-9) ** -0.5))
-                return new
+                break
+        self.trail.append(new)
 
 
 def follow(corrector: Corrector, step: Step, number: int, span: tuple[float, float]) -> Iterator[Found]:
-    """Yield the converged points of step `number`, each once the next has shown that it hides no peak.
+    """Yield the converged points of step `number`, each once later ones have shown that it hides nothing.
 
     `span` is the part of the user's step that this one is, for the message.
     """
@@ -109,15 +137,12 @@ def follow(corrector: Corrector, step: Step, number: int, span: tuple[float, flo
     problem = None
     while not path.course.finished(path.station):
         try:
-            new = path.next_station()
+            path.extend()
         except NoEquilibrium as failure:
             factor = span[0] + (span[1] - span[0]) * path.station.point.factor
             problem = f"step {number} stopped at load factor {factor:.6g}: {failure}"
             break
-        if path.before:
-            yield _found(path.station, new)
-        path.before, path.station = path.station, new
-    if path.before:
-        yield _found(path.station, path.station)
+        yield from path.settled()
+    yield from map(_found, path.trail[1:], [*path.trail[2:], path.station])
     if problem:
         raise AnalysisStopped(problem)

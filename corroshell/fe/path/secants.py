@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.linalg.blas import daxpy
 
 from corroshell.arrays import Floats
 from corroshell.fe.path.balance import Balance, Move, Point
@@ -13,6 +14,11 @@ class _Secant(NamedTuple):
     move: Move
     drop: Floats  # of the residual
     inverse_work: float
+
+
+def _add(target: Floats, scale: float, other: Floats) -> None:
+    """In place, which NumPy cannot do without a copy."""
+    daxpy(other.ravel(), target.ravel(), a=scale)
 
 
 class InverseTangent:
@@ -28,6 +34,10 @@ class InverseTangent:
         self._secants: list[_Secant] = []
         self._rate: Move | None = None
 
+    def carry_on(self, keep: int) -> None:
+        """Into another increment, with the latest few secants."""
+        self._secants, self.trust = self._secants[max(len(self._secants) - keep, 0) :], 1.0
+
     def rate(self) -> Move:
         """The linear response to a unit load factor."""
         if self._rate is None:
@@ -38,16 +48,17 @@ class InverseTangent:
 
     def correction(self, residual: Floats, normal: Move | None) -> Move:
         """By the two-loop recursion. Every term lies across `normal`, or leaves the load factor alone."""
-        shares = []
+        shares, residual = [], residual.copy()
         for secant in reversed(self._secants):
             shares.append(secant.inverse_work * float(np.vdot(secant.move.motion, residual)))
-            residual = residual - shares[-1] * secant.drop
+            _add(residual, -shares[-1], secant.drop)
         move = Move(self.trust * solve_with_moments(self._solver, self._moments, residual), 0.0)
         if normal is not None:
             move = move.plus(-normal.dot(move) / (normal.dot(self.rate()) or np.nan), self.rate())
         for secant, share in zip(self._secants, reversed(shares), strict=True):
             excess = secant.inverse_work * float(np.vdot(secant.drop, move.motion))
-            move = move.plus(share - excess, secant.move)
+            _add(move.motion, share - excess, secant.move.motion)
+            move = Move(move.motion, move.factor + (share - excess) * secant.move.factor)
         return move
 
     def learn(self, move: Move, drop: Floats, length: float) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.spatial.transform import Rotation
+import scipy
 
 from corroshell.arrays import Floats
 from corroshell.formats.abaqus.cards import Card, Findings, Line
@@ -43,7 +43,8 @@ def _instance(card: Card) -> Scope:
         if line is not lines[-1] or (angle and np.array_equal(origin, end)):
             raise line.refusal("expected a translation, then two different points on an axis and an angle")
         if angle:
-            scope.turn = Rotation.from_rotvec(angle * (end - origin) / np.linalg.norm(end - origin)).as_matrix()
+            spin = angle * (end - origin) / np.linalg.norm(end - origin)
+            scope.turn = scipy.spatial.transform.Rotation.from_rotvec(spin).as_matrix()
             scope.shift = scope.turn @ (scope.shift - origin) + origin
     return scope
 

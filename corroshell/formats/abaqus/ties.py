@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from corroshell.arrays import Floats, Indices
 from corroshell.fe.elements.geometry import ETA, XI
@@ -26,7 +26,9 @@ def _shape_functions(natural: Floats) -> Floats:
 
 def nearest_feet(points: Floats, nodes: Floats, facets: Indices) -> Feet:
     """`facets` are rows of four nodes, which repeat for a triangle, an edge or a point."""
-    candidates = KDTree(nodes[facets].mean(axis=1)).query(points, k=list(range(1, min(12, len(facets)) + 1)))[1]
+    candidates = scipy.spatial.KDTree(nodes[facets].mean(axis=1)).query(
+        points, k=list(range(1, min(12, len(facets)) + 1))
+    )[1]
     corners = nodes[facets[candidates]]
     natural = np.zeros((*candidates.shape, 2))
     for _ in range(25):
