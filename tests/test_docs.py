@@ -4,7 +4,6 @@ from pathlib import Path
 import pytest
 
 from corroshell import cases
-from corroshell.materials import Steel
 
 ROOT = Path(__file__).parents[1]
 
@@ -23,7 +22,7 @@ def test_readme_example_finds_a_peak_a_little_below_the_squash_load(tmp_path, mo
     assert 0.85 * squash < result.peak_load < squash
 
 
-@pytest.mark.parametrize("example", examples("docs/python.md"), ids=["case", "surface", "model"])
+@pytest.mark.parametrize("example", examples("docs/python.md"), ids=["case", "girder", "surface", "model"])
 def test_example_meets_its_own_assertions(example, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert "assert" in example
@@ -31,6 +30,10 @@ def test_example_meets_its_own_assertions(example, tmp_path, monkeypatch):
 
 
 def test_every_key_of_a_case_is_in_the_manual():
-    manual = (ROOT / "docs/cases.md").read_text(encoding="utf-8")
-    tables = cases.Tube, Steel, cases.Corrosion, cases.CorrosionZone, cases.ThinSpot, cases.Imperfection, cases.Analysis
-    assert [key for table in tables for key in table.model_fields if not re.search(rf"[`.]{key}[`\]]", manual)] == []
+    manual = "".join(
+        (ROOT / f"docs/{page}.md").read_text(encoding="utf-8") for page in ("cases", "members", "corrosion")
+    )
+    schema = cases.Case.model_json_schema()
+    keys = {key for table in schema["$defs"].values() for key in table["properties"]}
+    assert {"bolts_z", "taper", "newton"} < keys
+    assert sorted(key for key in keys if not re.search(rf"[`.]{key}[`\]]", manual)) == []

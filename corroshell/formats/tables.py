@@ -15,6 +15,8 @@ from corroshell.formats.text import read_text
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+([eEdD][-+]?\d+)?")
 _DECIMAL_POINT = re.compile(r"[-+]?\d*\.\d+")
 
+Cells = list[tuple[Any, ...]]
+
 
 class Row(NamedTuple):
     place: str
@@ -62,22 +64,29 @@ def _text_rows(path: Path) -> list[Row]:
         raise InputError(f"{path}: is not a table: {error}") from None
 
 
-def _sheet_cells(path: Path, sheet: str | None, values: bool) -> tuple[str, list[tuple[Any, ...]]]:
+def _sheet_cells(path: Path, sheet: str | None) -> tuple[str, Cells, Cells]:
+    """The sheet's name, its stored values, and what was typed."""
     import openpyxl
 
     with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-        book = openpyxl.load_workbook(file, data_only=values)
-    filled = [each for each in book.worksheets if any(cell is not None for row in each.values for cell in row)]
+        book, typed = (openpyxl.load_workbook(file, data_only=stored) for stored in (True, False))
+    filled = [
+        each
+        for each in book.worksheets
+        if any(sum(isinstance(cell, int | float) for cell in row) > 1 for row in each.values)
+    ]
     chosen = [each for each in filled if sheet is None or each.title.casefold() == sheet.casefold()]
     if len(chosen) != 1:
         problem = "name the sheet to read" if sheet is None else f"has no sheet '{sheet}'"
-        raise InputError(f"{path}: {problem}; those with content are: {', '.join(each.title for each in filled)}")
-    return chosen[0].title, list(chosen[0].values)
+        raise InputError(
+            f"{path}: {problem}; those with rows of numbers are: {', '.join(each.title for each in filled)}"
+        )
+    return chosen[0].title, list(chosen[0].values), list(typed[chosen[0].title].values)
 
 
 def _workbook_rows(path: Path, sheet: str | None) -> list[Row]:
     try:
-        (title, values), (_, formulas) = (_sheet_cells(path, sheet, values) for values in (True, False))
+        title, values, formulas = _sheet_cells(path, sheet)
     except InputError:
         raise
     except Exception as error:  # a damaged workbook can fail anywhere in the zip and XML readers

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -100,3 +101,24 @@ def test_first_run_says_that_it_compiles_and_does_so_once(corroshell, sets, tmp_
 def test_help_loads_no_heavy_library():
     check = "import sys, corroshell.cli; print({'numba', 'numpy', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "set()"
+
+
+def test_surface_is_generated_fitted_and_pasted_back(corroshell, tmp_path):
+    assert corroshell("surface", "generate", "plate-compression").returncode == 0
+    assert corroshell("surface", "generate", "plate-compression").returncode == 2
+    fitted = corroshell("surface", "fit", "plate-compression-surface/plate.csv", "--wall=12")
+    assert (tmp_path / "plate-fit.png").is_file() and (tmp_path / "plate-compression-surface/surface.png").is_file()
+    member = '[member]\ntype = "plate"\nlength = 2000\nwidth = 2000\nthickness = 12\nelement_size = 100\n'
+    (tmp_path / "own.toml").write_text(f"{member}[steel]\nyoungs_modulus = 2e5\n{fitted.stdout}")
+    means = [
+        float(re.search(r"mean ([\d.]+)", each.stdout)[1])
+        for each in (fitted, corroshell("surface", "generate", "own.toml"))
+    ]
+    assert means[1] == pytest.approx(means[0], abs=0.2)
+
+
+def test_section_is_cut_in_a_finished_run(corroshell, tmp_path):
+    assert corroshell("run", "girder-end-shear", "--set=member.element_size=60", "--out=panel").returncode == 0
+    assert "Cut at x = 319 mm: shear 1" in corroshell("cut", "panel", "300").stdout
+    assert (tmp_path / "panel/cut-300.png").is_file()
+    assert "lies beyond the member" in corroshell("cut", "panel", "600").stderr

@@ -85,11 +85,14 @@ def test_workbook_and_array(tmp_path):
     np.save(tmp_path / "scan.npy", VALUES)
     for name in "scan.xlsx", "scan.npy":
         np.testing.assert_array_equal(ScanFile(file=str(tmp_path / name)).read().scan.values, VALUES)
-    book.active["C4"] = "=B4"
+    book.create_sheet("Read me", 0).append(["Measured in", 2019])
+    book.save(tmp_path / "scan.xlsx")
+    assert fit_scan(tmp_path / "scan.xlsx").scan.x.tolist() == X
+    book["Sheet"]["C4"] = "=B4"
     book.save(tmp_path / "scan.xlsx")
     with pytest.raises(InputError, match="row 4: a formula has no stored value"):
         fit_scan(tmp_path / "scan.xlsx")
-    book.create_sheet("Other").append([1])
+    book.create_sheet("Other").append([1, 2])
     book.save(tmp_path / "scan.xlsx")
     with pytest.raises(InputError, match=r"name the sheet.*Other"):
         fit_scan(tmp_path / "scan.xlsx")
@@ -106,7 +109,8 @@ def test_workbook_and_array(tmp_path):
         (grid(" ", "mm"), "line 3: has 4 values where other rows have 5"),
         (grid(";").replace("104", "1,040"), "line 4: has a comma in a number"),
         (grid().replace("8.75", "-8.75"), "a thickness below 0"),
-        (grid().replace("102", "100"), "first column does not rise"),
+        (grid().replace("102", "100"), "look like axes"),
+        (grid().replace("15", ""), "look like axes, but one has a gap"),
         (grid() + "Mean,8,7.6,8.4,7.7\n", "line 5"),
         ("8,7,9\n8,8,7\n9,8,8\n7,8,9\n", "could be points or a grid"),
         ("x,y,t\n" + points("{x},{y},{t}") + "1,2,3,5\n", "line 14: has more cells"),

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks import girder_theory
-from corroshell import read_result, section_cut
+from corroshell import export, read_result, section_cut
 
 ELASTIC = {
     "member.element_size": 40,
@@ -114,3 +114,20 @@ def test_stocky_plate_carries_its_yield_load(loading, stress, straight, run):
         "plate-compression", changes={**plate, "surface": {}, "imperfection.bow": 0.05, "analysis.displacement": 3}
     )
     assert result.peak_load == pytest.approx(stress * 600 * 40, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("case", "changes"),
+    [
+        ("girder-end-shear", {"member.element_size": 40, "member.sole_plate": {"length": 80}, "member.overhang": 50}),
+        ("girder-repaired", {"member.element_size": 160, "analysis.displacement": 25}),
+    ],
+)
+def test_exported_girder_gives_the_same_load(case, changes, run, tmp_path):
+    export(case, tmp_path / "girder.inp", changes=changes)
+    ours, deck = (
+        run(case, changes=changes),
+        run(tmp_path / "girder.inp", monitors=["BEARING" + "S" * ("rep" in case) + ":3"]),
+    )
+    (reactions,) = (values for name, values in deck.curve.items() if name.startswith("RF3"))
+    assert reactions.max() == pytest.approx(ours.peak_load, rel=0.005)

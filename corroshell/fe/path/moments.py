@@ -24,7 +24,7 @@ def solve_with_moments(solver: System, moments: Floats, load: Floats) -> Floats:
         spread[nodes, 3:] = couples.reshape(-1, 3)
         return solver.solve(spread)
 
-    if np.linalg.norm(skew(plain)) * np.linalg.norm(plain[nodes, 3:]) <= 1e-3 * abs(np.vdot(plain, load)):
+    if np.linalg.norm(skew(plain)) * np.linalg.norm(plain[nodes, 3:]) <= 0.02 * abs(np.vdot(plain, load)):
         return plain
     operator = LinearOperator((3 * len(nodes),) * 2, lambda couples: couples + skew(response(couples)), dtype=float)
     return plain - response(gmres(operator, skew(plain), rtol=1e-6, restart=30, maxiter=1)[0])

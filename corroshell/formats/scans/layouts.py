@@ -74,6 +74,11 @@ def _is_monotone(line: Floats) -> bool:
     return len(line) > 1 and bool((np.diff(line) > 0).all() or (np.diff(line) < 0).all())
 
 
+def _is_like_an_axis(line: Floats) -> bool:
+    """Readings would hardly rise or fall throughout."""
+    return np.isfinite(line).sum() > 2 and _is_monotone(line[np.isfinite(line)])
+
+
 def _is_ruler(line: Floats, beside: Floats) -> bool:
     """Evenly stepped, unlike the line beside it. Readings are not, short of a machined wedge."""
     steps = np.diff(line)
@@ -102,6 +107,9 @@ def _grid(block: Block, layout: Layout | None) -> Readings:
     both = _is_monotone(top) and _is_monotone(left)
     if layout == "grid-with-axes" and not both:
         raise InputError(f"{block.path}: its first row and first column should each rise or fall throughout")
+    if layout is None and np.isnan(numbers[0, 0]) and not both and any(map(_is_like_an_axis, (top, left))):
+        block.refuse_words(np.arange(numbers.size).reshape(numbers.shape) > 0)
+        raise InputError(f"{block.path}: its first row and column look like axes, but one has a gap or turns back")
     if layout is None:
         rulers = _is_ruler(top, numbers[1, 1:]), _is_ruler(left, numbers[1:, 1])
         has_x = (both and (np.isnan(numbers[0, 0]) or any(rulers))) or rulers[0]
@@ -114,7 +122,7 @@ def _grid(block: Block, layout: Layout | None) -> Readings:
     body[:, column:] = True
     block.refuse_words(body)
     if x is not None and not _is_monotone(x):
-        raise InputError(f"{block.path}: its first row looks like an axis, but its first column does not rise or fall")
+        raise InputError(f"{block.path}: its first row looks like an axis, but does not rise or fall throughout")
     values = numbers[row:, column:]
     x, y = _c_scan_axis(block, "scan", x, values.shape[1]), _c_scan_axis(block, "index", y, len(values))
     corner = block.rows[0].cells[0] if block.words[0, 0] else ""
