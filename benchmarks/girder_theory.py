@@ -47,7 +47,7 @@ def towards_parted(cut: SectionCut) -> float:
     By least squares, from 60 mm above the web's foot, where any gap forces the stress to zero.
     """
     web = cut.profiles["web"]
-    above = web.z > 60
+    above = (web.z > 60) & np.isfinite(web.shear_stress + cut.without_flange)
     change = (cut.without_flange - cut.beam_theory)[above]
     return float((web.shear_stress - cut.beam_theory)[above] @ change / (change @ change))
 

@@ -1,61 +1,38 @@
-"""Time the 80 x 75 tube here and on CalculiX, and measure the memory of the 160 x 150 tube.
+"""Time decks here and on CalculiX, and check the default iteration against full Newton.
 
-    python -m benchmarks.speed
+    python -m benchmarks.speed [DECK]...
 
-Needs `ccx` on the path (Debian: calculix-ccx), Linux, and an otherwise idle machine. Exits with 1 if a
-target is missed.
+With no decks it takes the tube with a thin spot, at 80 x 75 and at 160 x 150. A deck must be flat, with one step
+that moves supports and prints their total reaction. Needs `ccx` on the path (Debian: calculix-ccx). Exits with 1 if
+a target is missed.
 """
 
-import json
-import os
+import re
 import shutil
-import statistics
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
+import scipy
 
+from benchmarks import timing
 from benchmarks.verification import PEER_TUBE
-from corroshell import Case, read_case
+from corroshell import Case, read_case, read_result
+from corroshell.formats.abaqus.deck import read_deck
 
-LEAST_SPEED_RATIO, MOST_GIGABYTES, MOST_PEAK_ERROR = 10, 1.5, 0.03
-
-
-class Cost(NamedTuple):
-    seconds: float
-    gigabytes: float
-    output: str
+_TIGHT = "--set=analysis.newton=full", "--set=analysis.tolerance=1e-7"
 
 
-def measure(command: list[str], folder: Path) -> Cost:
-    """One whole process on one thread, with a kernel cache of this benchmark's own."""
-    threads = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "CCX_NPROC_EQUATION_SOLVER"], "1")
-    environment = {**os.environ, **threads, "CORROSHELL_CACHE": str(folder / "cache")}
-    log = folder / "log"
-    with log.open("w") as output:
-        started = time.perf_counter()
-        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-    process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode:
-        raise RuntimeError(f"{command} failed:\n{log.read_text()[-2000:]}")
-    return Cost(seconds, usage.ru_maxrss * 1024 / 1e9, log.read_text())
-
-
-def calculix_deck(case: Case) -> str:
-    """The same tube, with the thin spot as nodal thicknesses, in 24 equal increments."""
+def _tube_deck(case: Case) -> str:
+    """With the thin spot as nodal thicknesses, in 24 equal increments."""
     tube, steel, (spot,) = case.member, case.steel, case.surface.thin_spots
     nodes, rings = tube.nodes(0.0), tube.rings() + 1
     arc = tube.radius * (np.arctan2(nodes[:, 1], nodes[:, 0]) % (2 * np.pi) - np.radians(spot.angle))
     loss = spot.depth * np.exp(-((arc / spot.radius[0]) ** 2) - ((nodes[:, 2] - spot.z) / spot.radius[1]) ** 2)
     lines = [
         *("*NODE", *(f"{n}, {x:.5f}, {y:.5f}, {z:.5f}" for n, (x, y, z) in enumerate(nodes, 1))),
-        "*ELEMENT, TYPE=S4, ELSET=WALL",
+        "*ELEMENT, TYPE=S4R, ELSET=WALL",
         *(", ".join(map(str, [n, *corners])) for n, corners in enumerate(tube.elements() + 1, 1)),
         *("*NSET, NSET=BASE, GENERATE", f"{rings[0, 0]}, {rings[0, -1]}"),
         *("*NSET, NSET=TOP, GENERATE", f"{rings[-1, 0]}, {rings[-1, -1]}"),
@@ -71,40 +48,61 @@ def calculix_deck(case: Case) -> str:
     return "\n".join(lines)
 
 
-def calculix_peak(report: Path) -> float:
+def _for_calculix(path: Path) -> str:
+    """It has no S4R for this work, and with any nodal thickness it needs one at every node."""
+    deck = read_deck(path)
+    nodal = np.zeros(len(deck.model.nodes))
+    nodal[deck.model.elements] = deck.model.thickness[:, None]
+    first = "".join(f"{label}, {nodal[index]:.6g}\n" for label, index in deck.nodes.labels[""].items())
+    text = re.sub(r"(?i)type=S4R", "TYPE=S4", path.read_text())
+    return re.sub(r"(?im)^\*NODAL THICKNESS\n", lambda found: found[0] + first, text, count=1)
+
+
+def _calculix_peak(report: Path) -> float:
     rows = [line.split() for line in report.read_text().splitlines()]
-    return max(-float(row[2]) for row in rows if len(row) == 3)
+    return max(abs(float(value)) for row in rows if len(row) == 3 for value in row)
+
+
+def _path(folder: Path) -> tuple[np.ndarray, np.ndarray]:
+    curve = read_result(folder / "out").curve
+    return np.r_[0, curve["load_factor"]], np.r_[0, curve["step_load"]]
+
+
+def _compare(deck: Path, folder: Path) -> bool:
+    """Our runs stand before and after the peer's, because a machine's speed drifts."""
+    (folder / "peer.inp").write_text(_for_calculix(deck))
+    ours = [timing.run(folder, deck) for _ in range(2)]
+    peer = timing.measure(["ccx", "peer"], folder)
+    ours += [timing.run(folder, deck) for _ in range(2)]
+    summary, (factors, loads), shells = timing.summary(folder), _path(folder), len(read_result(folder / "out").elements)
+    full, (full_factors, full_loads) = timing.run(folder, deck, *_TIGHT), _path(folder)
+    print(f"\n{deck.name}: {shells:,} shells")
+    print(f"CalculiX {peer.seconds:.1f} s, {peer.gigabytes:.2f} GB, peak {_calculix_peak(folder / 'peer.dat'):.5g}")
+    print(f"corroshell {[round(each.seconds, 1) for each in ours]} s, peak {loads.max():.5g}")
+    print(f"By full Newton {full.seconds:.1f} s")
+    print(*(f"{summary[key]} {key}" for key in ("increments", "factorizations", "iterations")), sep=", ")
+    off = np.abs(loads - scipy.interpolate.pchip_interpolate(full_factors, full_loads, factors)).max()
+    return all([
+        timing.verdict("Speed ratio", peer.seconds / timing.median_seconds(ours), 40 if shells > 20_000 else 25, True),
+        timing.verdict("Memory, GB", max(each.gigabytes for each in ours), 1),
+        timing.verdict("Peak off full Newton's, %", 100 * abs(loads.max() / full_loads.max() - 1), 0.2),
+        timing.verdict("Curve off full Newton's, % of the peak", 100 * off / full_loads.max(), 0.5),
+    ])  # fmt: skip
 
 
 def main() -> int:
     if not shutil.which("ccx"):
         sys.exit("CalculiX is not installed. On Debian: apt-get install calculix-ccx")
     with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        run = [sys.executable, "-m", "corroshell", "run", "--threads=1", "--out=out", "--overwrite"]
-        cold, *warm = (measure([*run, str(PEER_TUBE.resolve())], folder) for _ in range(4))
-        peak = json.loads((folder / "out/summary.json").read_text())["peak_load"]
-        (folder / "tube.inp").write_text(calculix_deck(read_case(PEER_TUBE)))
-        peer = measure(["ccx", "tube"], folder)
-        peer_peak = calculix_peak(folder / "tube.dat")
-        arc = measure([*run, str(PEER_TUBE.resolve()), "--set=analysis.control=arc-length"], folder)
-        full = measure([*run, "tube-submerged"], folder)
-
-    seconds = statistics.median(each.seconds for each in warm)
-    notices = [each.output.count("Compiling") for each in (cold, *warm)]
-    print(f"CalculiX, 80 x 75:    {peer.seconds:6.1f} s, {peer.gigabytes:.2f} GB, peak {peer_peak / 1e3:.0f} kN")
-    print(f"corroshell, 80 x 75:  {seconds:6.1f} s, {warm[0].gigabytes:.2f} GB, peak {peak / 1e3:.0f} kN")
-    print(f"  by arc length:      {arc.seconds:6.1f} s")
-    print(f"  first run:          {cold.seconds:6.1f} s; notices of compiling in four runs: {notices}")
-    print(f"tube-submerged:       {full.seconds:6.1f} s, {full.gigabytes:.2f} GB (at most {MOST_GIGABYTES})")
-    print(f"Speed ratio:          {peer.seconds / seconds:6.1f} (at least {LEAST_SPEED_RATIO})")
-    met = (
-        peer.seconds / seconds >= LEAST_SPEED_RATIO
-        and full.gigabytes < MOST_GIGABYTES
-        and abs(peak / peer_peak - 1) < MOST_PEAK_ERROR
-        and notices == [1, 0, 0, 0]
-    )
-    return 0 if met else 1
+        folder, decks = Path(scratch), [Path(name).resolve() for name in sys.argv[1:]]
+        for around, along in [(80, 75), (160, 150)] * (not decks):
+            decks.append(folder / f"tube-{around}x{along}.inp")
+            decks[-1].write_text(
+                _tube_deck(read_case(PEER_TUBE, {"member.elements_around": around, "member.elements_along": along}))
+            )
+        timing.warm_up(folder)
+        met = [_compare(deck, folder) for deck in decks]
+    return int(not all(met))
 
 
 if __name__ == "__main__":

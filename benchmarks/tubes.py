@@ -1,107 +1,56 @@
-"""Satake's tube over many surfaces, and how its peak depends on what had to be assumed.
+"""Satake's tube over many surfaces, and how its peak depends on what had to be assumed."""
 
-    python -m benchmarks.tubes [--workers N] [--store FILE]
-
-Prints the tables of docs/tubes.md. It takes about an hour of one core; with --store it can be resumed.
-"""
-
-import argparse
-import json
-import multiprocessing
-import warnings
-from concurrent.futures import ProcessPoolExecutor
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-import corroshell
+from benchmarks.samples import Row, Summaries, percent, table
+
+FIRST = "tube-generated-1"
 
 
-class Row(NamedTuple):
-    label: str
-    case: str
-    seeds: int
-    changes: dict[str, Any]
-
-    def samples(self) -> list[str]:
-        return [json.dumps([self.case, {**self.changes, "surface.seed": n + 1}]) for n in range(self.seeds)]
+def _row(case: str, seeds: int, changes: dict[str, Any], mesh: tuple[int, int] = (80, 75)) -> Row:
+    sizes = {"member.elements_around": mesh[0], "member.elements_along": mesh[1]}
+    return Row(case, {"analysis.end_below_peak": 0.99, **sizes, **changes}, seeds)
 
 
-def mesh(around: int, along: int) -> dict[str, Any]:
-    return {"member.elements_around": around, "member.elements_along": along}
-
-
-COARSE, FIRST = mesh(80, 75), "tube-generated-1"
-TABLES = {
-    "Shipped cases, 160 x 150": [
-        *(Row(f"`{name}`", name, 10, {}) for name in ("tube-submerged", FIRST, "tube-generated-2")),
-        *(Row(f"`{name}`", name, 3, {}) for name in ("tube-tidal", "tube-splash")),
-        Row("`tube-readings`", "tube-readings", 1, {}),
-    ],
-    "Correlation length, tube-generated-1, 80 x 75": [
-        Row(f"{length} mm", FIRST, 10, {**COARSE, "surface.correlation_length": length})
-        for length in (15, 30, 60, 120, 380)
-    ],
-    "Mesh, tube-generated-1, seed 1": [
-        Row(f"{around} x {along}", FIRST, 1, mesh(around, along))
-        for around, along in [(40, 38), (80, 75), (160, 150), (240, 225)]
-    ],
-    "Other assumptions, tube-generated-1, 80 x 75": [
-        Row(label, FIRST, 3, {**COARSE, **changes})
-        for label, changes in {
-            "As shipped": {},
-            "Pinned ends": {"member.base": "pinned", "member.top": "pinned"},
-            "Loss shared equally by the faces": {"surface.outer_share": 0.5},
-            "No hardening": {"steel.tensile_strength": None},
-            "No imperfection": {"imperfection.amplitude": 0},
-            "Twice the imperfection": {"imperfection.amplitude": 1.8},
-            "Imperfection twice as long": {"imperfection.correlation_length": 84.6},
-            "Nine section points": {"analysis.section_points": 9},
-            "Increments of 0.06 mm, tolerance 1e-5": {
-                "analysis.max_increment": 0.005,
-                "analysis.tolerance": 1e-5,
-            },
-        }.items()
-    ],
+_SEEDS = {"tube-submerged": 10, FIRST: 10, "tube-generated-2": 10, "tube-tidal": 3, "tube-splash": 3}
+_VARIED = {
+    "As shipped": {},
+    "Pinned ends": {"member.base": "pinned", "member.top": "pinned"},
+    "Loss shared equally by the faces": {"surface.outer_share": 0.5},
+    "No hardening": {"steel.tensile_strength": None},
+    "No imperfection": {"imperfection.amplitude": 0},
+    "Twice the imperfection": {"imperfection.amplitude": 1.8},
+    "Imperfection twice as long": {"imperfection.correlation_length": 84.6},
+    "Nine section points": {"analysis.section_points": 9},
 }
+_TABLES = {
+    "tube_peaks": {f"`{name}`": _row(name, seeds, {}, (160, 150)) for name, seeds in _SEEDS.items()},
+    "tube_lengths": {
+        f"{length} mm": _row(FIRST, 10, {"surface.correlation_length": length}) for length in (15, 30, 60, 120, 380)
+    },
+    "tube_meshes": {f"{a} x {b}": _row(FIRST, 1, {}, (a, b)) for a, b in [(40, 38), (80, 75), (160, 150), (240, 225)]},
+    "tube_assumptions": {label: _row(FIRST, 3, changes) for label, changes in _VARIED.items()},
+}
+_TABLE_5_3 = [
+    ("Test, 7.99 / 0.83 mm", 3.82, "tube-submerged"),
+    ("ABAQUS on the scanned surface", 3.75, "tube-submerged"),
+    ("ABAQUS on its first generated surface, 7.59 / 0.71 mm", 3.21, FIRST),
+    ("ABAQUS on its second, 7.45 / 0.63 mm", 3.25, "tube-generated-2"),
+]
+ROWS = [row for rows in _TABLES.values() for row in rows.values()]
 
 
-def peak(sample: str) -> float:
-    """In MN; NaN if the run found none."""
-    case, changes = json.loads(sample)
-    with warnings.catch_warnings(action="ignore", category=corroshell.AnalysisWarning):
-        result = corroshell.run(case, changes={"analysis.end_below_peak": 0.99, **changes}, threads=1)
-    return result.peak_load / 1e6 if result.passed_peak else float("nan")
+def _spread(label: str, row: Row, found: Summaries) -> list[object]:
+    peaks = row.strengths(found) / 1e6
+    spread = [f"{x:.3f}" for x in (peaks.min(), peaks.max(), peaks.std(ddof=1))] if row.seeds > 1 else [""] * 3
+    return [label, row.seeds, f"{np.median(peaks):.3f}", *spread]
 
 
-def print_tables(peaks: dict[str, float]) -> None:
-    for title, rows in TABLES.items():
-        print(f"\n{title}\n\n| | Seeds | Median, MN | Lowest | Highest | Deviation |\n|---|---|---|---|---|---|")
-        for row in rows:
-            values = np.array([peaks[sample] for sample in row.samples()])
-            spread = (
-                [f"{x:.3f}" for x in (values.min(), values.max(), values.std(ddof=1))] if row.seeds > 1 else [""] * 3
-            )
-            print(f"| {row.label} | {row.seeds} | {np.median(values):.3f} | {' | '.join(spread)} |")
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--workers", type=int, default=2)
-    parser.add_argument("--store", type=Path, help="a JSON file that keeps finished samples")
-    options = parser.parse_args()
-    peaks = json.loads(options.store.read_text()) if options.store and options.store.exists() else {}
-    samples = dict.fromkeys(sample for rows in TABLES.values() for row in rows for sample in row.samples())
-    waiting = [sample for sample in samples if sample not in peaks]
-    peak(json.dumps([FIRST, mesh(12, 8)]))  # compile once, before the workers start
-    with ProcessPoolExecutor(options.workers, multiprocessing.get_context("spawn")) as pool:
-        for sample, value in zip(waiting, pool.map(peak, waiting), strict=True):
-            peaks[sample] = value
-            if options.store:
-                options.store.write_text(json.dumps(peaks))
-    print_tables(peaks)
-
-
-if __name__ == "__main__":
-    main()
+def tables(found: Summaries) -> dict[str, str]:
+    heading = "", "Seeds", "Median, MN", "Lowest", "Highest", "Deviation"
+    made = {name: table(heading, (_spread(*each, found) for each in rows.items())) for name, rows in _TABLES.items()}
+    ours = {name: np.median(_TABLES["tube_peaks"][f"`{name}`"].strengths(found)) / 1e6 for name in _SEEDS}
+    rows = ((label, theirs, percent(ours[case] / theirs - 1)) for label, theirs, case in _TABLE_5_3)
+    return made | {"table_5_3": table(("Thesis, Table 5.3", "MN", "Our median beside it"), rows)}

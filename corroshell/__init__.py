@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from corroshell.jobs.surfacing import generate_surfaces
     from corroshell.materials import Steel
     from corroshell.report.sections import section_cut
+    from corroshell.studies import Study, run_study
+    from corroshell.studies.page import write_report
 
 __all__ = [
     "Analysis",
@@ -41,6 +43,7 @@ __all__ = [
     "Plate",
     "Result",
     "Steel",
+    "Study",
     "Tube",
     "__version__",
     "export",
@@ -49,7 +52,9 @@ __all__ = [
     "read_case",
     "read_result",
     "run",
+    "run_study",
     "section_cut",
+    "write_report",
 ]
 
 # Loaded on first use, so that `corroshell --help` does not wait for numba.
@@ -59,6 +64,9 @@ _HOMES = {
     "generate_surfaces": "jobs.surfacing",
     "section_cut": "report.sections",
     "run": "jobs.running",
+    "Study": "studies",
+    "run_study": "studies",
+    "write_report": "studies.page",
     "Steel": "materials",
     "Result": "formats",
     "read_result": "formats",

@@ -4,6 +4,14 @@
 class InputError(ValueError):
     """The input cannot be analysed. Nothing has been run."""
 
+    def within(self, place: str) -> "InputError":
+        """The same, with the place before each line."""
+        return InputError("\n".join(f"{place}: {line}" for line in str(self).splitlines()))
+
+
+class MemberSevered(InputError):
+    """Corrosion has left no way for the load: the strength is zero."""
+
 
 class AnalysisStopped(RuntimeError):
     """The path cannot be followed further. Every increment yielded before this is converged."""

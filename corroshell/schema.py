@@ -12,12 +12,15 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from corroshell.errors import InputError
 
 
-def _plain_number(value: Any) -> Any:
-    return value.item() if isinstance(value, np.generic) else value
+def plain(value: Any) -> Any:
+    """Python's own numbers and lists for NumPy's, and for ranges."""
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    return value.tolist() if isinstance(value, np.generic | np.ndarray) else value
 
 
 def _whole_number(value: Any) -> Any:
-    value = _plain_number(value)
+    value = plain(value)
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
@@ -27,7 +30,7 @@ def plain_word(value: Any) -> Any:
 
 AnyCase = BeforeValidator(plain_word)
 # Strict, so that `true` or "9" is never taken for a number.
-Number = Annotated[float, Field(strict=True), BeforeValidator(_plain_number)]
+Number = Annotated[float, Field(strict=True), BeforeValidator(plain)]
 Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole_number)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
@@ -110,4 +113,4 @@ _EXPECTED = {"model_type": "should be a table of keys", "tuple_type": "should be
 
 def _dotted(*place: str | int) -> str:
     # Pydantic also names the branch of a union, which means nothing to a user.
-    return ".".join(str(part) for part in place if not re.match(r"<|dict\[|function-", str(part)))
+    return ".".join(str(part) for part in place if not re.match(r"<|dict\[|function-|str$|Case$", str(part)))

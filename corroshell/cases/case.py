@@ -104,7 +104,7 @@ class Case(Table):
         _refuse_given(uneven, "on this member it is the same in every direction")
 
     def _check_imported(self) -> None:
-        surface, keys = self.surface, (*DAMAGE, "scans", "located_readings", "plates", "blend", "spacing")
+        surface, keys = self.surface, (*DAMAGE, "scans", "located_readings", "plates", "blend", "spacing", "ageing")
         built_in = {f"surface.{key}": getattr(surface, key) for key in keys}
         lengths: dict[str, tuple[float, float] | None] = {"surface": surface.correlation_length}
         for number, zone in enumerate(surface.zones):

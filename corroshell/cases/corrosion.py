@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from corroshell.cases.ageing import Ageing, LaterSurvey
 from corroshell.cases.damage import Groove, Hole, Parting, Patch, Pits, ThinSpot
 from corroshell.cases.measured import PlacedScan, WallScan
 from corroshell.cases.walls import Place, PlateNames, listed
@@ -26,6 +27,8 @@ class _Region(Table):
     loss: NonNegative | None = None
     readings: Readings | None = None
     alpha: NonNegative | None = None
+    later_surveys: tuple[LaterSurvey, ...] = ()
+    future_rate: NonNegative | None = None
     elements: Annotated[tuple[str, ...], BeforeValidator(listed)] = ()
 
     @model_validator(mode="after")
@@ -139,6 +142,21 @@ class Corrosion(_Region):
     blend: NonNegative | None = None
     spacing: Positive | None = None
     hole_below: NonNegative | None = None
+    ageing: Ageing | None = None
+
+    @model_validator(mode="after")
+    def _check_ageing(self) -> Self:
+        regions = {"": self} | {f"zones.{number}.": zone for number, zone in enumerate(self.zones)}
+        for prefix, region in regions.items():
+            if not self.ageing and (region.later_surveys or region.future_rate is not None):
+                raise KeyProblem(prefix + ("later_surveys" if region.later_surveys else "future_rate"), "needs ageing")
+            if self.ageing and (region.histogram or region.face_correlation not in (None, 1)):
+                raise KeyProblem(prefix + ("histogram" if region.histogram else "face_correlation"), "cannot age")
+        if self.ageing and (self.scans or self.located_readings):
+            raise KeyProblem("ageing", "grows a surface from statistics, not from a scan or located readings; fit them")
+        if self.ageing and not (self.zones or self.is_given):
+            raise KeyProblem("ageing", "needs a surveyed thickness")
+        return self
 
     def share_of(self, own: float | None) -> float:
         """The outer share of a part that may have its `own`."""
@@ -152,7 +170,8 @@ class Corrosion(_Region):
         share, faces = self.share_of(region.outer_share), region.face_correlation
         if faces is None or not region.is_given:
             faces = self.face_correlation if 0 < share < 1 and (region.deviation or region.readings) else 1.0
-        return region.statistics(wall, region.correlation_length or self.correlation_length, share, faces)
+        surveyed = region.statistics(wall, region.correlation_length or self.correlation_length, share, faces)
+        return self.ageing.aged(wall, surveyed, region.later_surveys, region.future_rate) if self.ageing else surveyed
 
     def survey_facts(self) -> dict[str, Any]:
         if not (survey := self.survey):

@@ -1,7 +1,8 @@
 """Cases from TOML files, with keys overridden from outside."""
 
+import copy
 import difflib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -17,13 +18,12 @@ def shipped_cases() -> dict[str, Path]:
     return {path.stem: path for path in sorted(_SHIPPED.glob("*.toml"))}
 
 
-def shipped_case(name: str, problem: str = "no such shipped case") -> Path:
-    cases = shipped_cases()
-    if name not in cases:
-        close = difflib.get_close_matches(name, cases, n=1)
-        hint = f"did you mean {close[0]}?" if close else f"the shipped cases are {', '.join(cases)}"
+def find_shipped(name: str, known: Mapping[str, Path], problem: str) -> Path:
+    if name not in known:
+        close = difflib.get_close_matches(name, known, n=1)
+        hint = f"did you mean {close[0]}?" if close else f"those shipped are {', '.join(known)}"
         raise InputError(f"{name}: {problem}; {hint}")
-    return cases[name]
+    return known[name]
 
 
 def _set(keys: dict[str, Any], dotted: str, value: Any) -> None:
@@ -45,27 +45,39 @@ def _set(keys: dict[str, Any], dotted: str, value: Any) -> None:
     holder[slot(holder, last)] = value
 
 
-def _anchor_files(keys: Any, folder: Path) -> None:
-    """Files are named relative to the case."""
+def changed_keys(keys: dict[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Changes `keys` itself."""
+    for dotted, value in changes.items():
+        _set(keys, dotted, copy.deepcopy(value))
+    return keys
+
+
+def file_entries(keys: Any, names_files: bool = False) -> Iterator[tuple[Any, Any]]:
+    """Each table or list that holds a file's name, and the name's place in it. Keys may be dotted."""
     for key, value in keys.items() if isinstance(keys, dict) else enumerate(keys) if isinstance(keys, list) else ():
-        if key in ("file", "points") and isinstance(value, str):
-            keys[key] = str(folder / value.replace("\\", "/"))
-        _anchor_files(value, folder)
+        named = key.rpartition(".")[2] in ("file", "points") if isinstance(key, str) else names_files
+        if named and isinstance(value, str) and value:
+            yield keys, key
+        yield from file_entries(value, named)
+
+
+def anchor_files(keys: Any, folder: Path) -> None:
+    for holder, key in file_entries(keys):
+        holder[key] = str(folder / holder[key].replace("\\", "/"))
 
 
 def read_case(source: Case | str | Path, changes: Mapping[str, Any] | None = None) -> Case:
     """A case from a TOML file, a shipped case's name or another case, with `changes` to its dotted keys."""
     if isinstance(source, Case):
-        keys, place = source.model_dump(mode="json"), ""
-    else:
-        path = Path(source)
-        if not path.is_file():
-            path = shipped_case(str(source), "is a folder" if path.is_dir() else "no such file or shipped case")
-        keys, place = read_toml(path), f"{source}: "
-        _anchor_files(keys, path.parent.absolute())
-    for dotted, value in (changes or {}).items():
-        _set(keys, dotted, value)
+        return Case.from_keys(changed_keys(source.model_dump(mode="json"), changes or {}))
+    path = Path(source)
+    if not path.is_file():
+        path = find_shipped(
+            str(source), shipped_cases(), "is a folder" if path.is_dir() else "no such file or shipped case"
+        )
+    anchor_files(keys := read_toml(path), path.parent.absolute())
+    changed_keys(keys, changes or {})
     try:
         return Case.from_keys(keys)
     except InputError as error:
-        raise InputError("\n".join(place + line for line in str(error).splitlines())) from None
+        raise error.within(str(source)) from None

@@ -2,21 +2,27 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from corroshell.arrays import Floats
+from corroshell.assess.tube import BAND_DEVIATIONS, Plantema, band_length
 from corroshell.cases.averaging import averaged, thickness_facts
 from corroshell.cases.case import Case
 from corroshell.cases.corroding import Corroding
 from corroshell.cases.gauge import Gauge
-from corroshell.cases.job import Job
+from corroshell.cases.job import Findings, Job
 from corroshell.cases.measured import PlacedScan
 from corroshell.cases.pieces import hole_doubts, pieces, spanning
 from corroshell.cases.tube import Tube
-from corroshell.errors import InputError
+from corroshell.errors import InputError, MemberSevered
 from corroshell.fe import Model, Section
 from corroshell.formats.abaqus.mesh import Names
+from corroshell.materials import Steel
+from corroshell.surfaces import Surface
+from corroshell.surfaces.gauging import worst_band
 from corroshell.surfaces.generator import waviness
 from corroshell.surfaces.grid import Grid
 from corroshell.surfaces.scan import fade_out
@@ -60,6 +66,25 @@ def _mesh_doubts(tube: Tube, model: Model) -> Iterator[str]:
         )
 
 
+def _by_formula(tube: Tube, steel: Steel, surface: Surface) -> tuple[dict[str, Any], Findings | None]:
+    """Plantema's load on the worst band, and the thickness at which the formula gives the peak; each where it holds."""
+    if not math.isfinite(strength := steel.hardening()[0, 1]):
+        return {}, None
+    formula = Plantema(radius=tube.outer_diameter / 2, yield_stress=strength, youngs_modulus=steel.youngs_modulus)
+    rows = round(band_length(formula.radius, tube.wall) / surface.grid.spacing[1])
+    mean, deviation = worst_band(surface.thickness, rows, BAND_DEVIATIONS)
+    band = {"band_mean": mean, "band_deviation": deviation}
+    with suppress(InputError):
+        band["formula_load"] = formula.load(mean - BAND_DEVIATIONS * deviation)
+
+    def findings(_: Floats, loads: Floats) -> dict[str, Any]:
+        with suppress(InputError):
+            return {"plantema": band | {"equivalent_thickness": formula.thickness(float(loads.max()))}}
+        return {}
+
+    return {"plantema": band}, findings
+
+
 def tube_job(case: Case, tube: Tube) -> Job:
     """`case` has been resolved."""
     assert case.steel
@@ -69,7 +94,7 @@ def tube_job(case: Case, tube: Tube) -> Job:
     base, top = tube.rings()[[0, -1]]
     piece_of = pieces(elements, ~holes)
     if not (kept := spanning(elements, piece_of, ~holes, [base, top])).any():
-        raise InputError("surface: the wall is lost right round the tube, so no load can pass from top to base")
+        raise MemberSevered("surface: the wall is lost right round the tube, so no load can pass from top to base")
     bottom, thickness = inner - tube.wall / 2, (tube.wall - outer - inner) * kept
     section = Section(case.steel, bottom, bottom + thickness, points=case.analysis.section_points)
     sets = {"BASE": base, "TOP": top, "DRIVEN": top}
@@ -78,6 +103,7 @@ def tube_job(case: Case, tube: Tube) -> Job:
     names.sets = sets
     # Whichever comes first of yield and classical elastic buckling sets the scale of the path.
     strain = min(case.steel.hardening()[0, 1] / case.steel.youngs_modulus, 0.6 * tube.wall / tube.radius)
+    formula, findings = _by_formula(tube, case.steel, surface)
     return Job(
         title=case.title,
         nodes=names,
@@ -91,7 +117,9 @@ def tube_job(case: Case, tube: Tube) -> Job:
             "surface": thickness_facts(surface.thickness),
             "elements": thickness_facts(model.thickness),
             **case.surface.survey_facts(),
+            **formula,
         },
+        findings=findings,
         notes=corroding.notes,
         warnings=[*_mesh_doubts(tube, model), *doubts, *hole_doubts(elements, holes, kept, piece_of), *warnings],
     )

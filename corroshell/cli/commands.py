@@ -8,14 +8,13 @@ from typing import Annotated
 
 import typer
 
-from corroshell.cli import surface
-from corroshell.cli.options import Input, Settings, group, read_settings
+from corroshell.cli import study_commands, surface
+from corroshell.cli.options import BAD_INPUT, STOPPED_EARLY, Input, Settings, group, read_settings
 from corroshell.errors import InputError
 from corroshell.version import __version__
 
-BAD_INPUT, STOPPED_EARLY = 2, 3
-
 app = group()
+app.add_typer(study_commands.app)
 app.add_typer(surface.app, name="surface")
 
 
@@ -92,9 +91,9 @@ def cut(
     ] = None,
 ) -> None:
     """Cut sections in a finished run: resultants, and the shear stress beside beam theory."""
-    from corroshell.cli.printing import cut_line
     from corroshell.formats import read_result
     from corroshell.report.cuts import write_cuts
+    from corroshell.report.lines import cut_line
     from corroshell.report.sections import section_cut
 
     result = read_result(folder)
@@ -111,29 +110,34 @@ def cut(
 
 @app.command()
 def cases() -> None:
-    """List the shipped cases."""
+    """List the shipped cases and studies."""
     from corroshell.cases import shipped_cases
     from corroshell.formats.toml import read_toml
+    from corroshell.studies.schema import shipped_studies
 
     for name, path in shipped_cases().items():
         print(f"{name:<20}{read_toml(path)['title']}")
+    for name, path in shipped_studies().items():
+        print(f"{name:<20}{read_toml(path)['title']} (a study)")
 
 
 @app.command()
 def new(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="A shipped case.")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help="A shipped case or study.")],
     file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="[default: NAME.toml]")] = None,
 ) -> None:
-    """Write a commented copy of a shipped case, to edit."""
-    from corroshell.cases.reading import shipped_case
+    """Write a commented copy of a shipped case or study, to edit."""
+    from corroshell.cases.reading import find_shipped, shipped_cases
+    from corroshell.studies.schema import shipped_studies
 
-    text, file = shipped_case(name).read_bytes(), file or Path(f"{name}.toml")
+    original = find_shipped(name, shipped_cases() | shipped_studies(), "no such shipped case")
+    text, file = original.read_bytes(), file or Path(f"{name}.toml")
     try:
         with file.open("xb") as copy:
             copy.write(text)
     except OSError as error:
         raise InputError(f"{file}: cannot be written: {error.strerror}") from None
-    print(f"Wrote {file}. Edit it, then: corroshell run {file}")
+    print(f"Wrote {file}. Edit it, then: corroshell {'study' if name in shipped_studies() else 'run'} {file}")
 
 
 def main() -> None:

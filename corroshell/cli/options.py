@@ -1,15 +1,30 @@
 """What the commands share."""
 
+import sys
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any
 
 import typer
 
 from corroshell.errors import InputError
 
+BAD_INPUT, STOPPED_EARLY = 2, 3
+
 Input = Annotated[str, typer.Argument(metavar="INPUT", help="A TOML case, an ABAQUS .inp deck, or a shipped case.")]
 Settings = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in surface.seed=2.")
 ]
+
+
+def note(text: str) -> None:
+    print(text, file=sys.stderr, flush=True)
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    widths = [
+        max(len(row[column]) for row in rows if column < len(row)) for column in range(len(rows[0]) if rows else 0)
+    ]
+    return ("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
 def group() -> typer.Typer:

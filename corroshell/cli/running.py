@@ -9,14 +9,14 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 
 from corroshell.cases.job import Job
-from corroshell.cli.options import read_settings
-from corroshell.cli.printing import finding_lines, note, surface_lines
+from corroshell.cli.options import note, read_settings
 from corroshell.compiled import cache_folder, on_compilation
 from corroshell.fe import Step
 from corroshell.formats import Result
 from corroshell.formats.folder import ResultFolder, vacant_folder
 from corroshell.jobs.running import Run
-from corroshell.report.units import describe_load, highest_name
+from corroshell.report.lines import outcome_lines, surface_lines
+from corroshell.report.units import describe_load
 
 
 def announce_compilation() -> None:
@@ -81,35 +81,14 @@ def _conclude(result: Result, folder: Path) -> None:
         note(f"Warning: {warning}")
     if reason := result.summary["reason"]:
         note(f"Stopped early: {reason}. The {result.summary['increments']} converged increments are kept.")
-    if result.eigenvalues:
-        print(f"Buckling load factors: {', '.join(f'{value:.6g}' for value in result.eigenvalues)}")
-    if "step_load" in result.curve and len(loads := result.curve["step_load"]):
-        last = result.curve["step"] == result.curve["step"][-1]
-        name = "load factor" if (loads == result.curve["load_factor"])[last].all() else "force on the moving supports"
-        print(f"{'Peak' if result.passed_peak else 'Highest'} {name} in the last step: {loads[last].max():.6g}")
-    if result.peak_load is not None:
-        name = highest_name(result.summary)
-        print(f"{name}: {describe_load(result.peak_load)} at {result.displacement_at_peak:.3f} mm")
-    for line in finding_lines(result.summary):
-        print(line)
+    print(*outcome_lines(result), sep="\n")
     print(f"Results in {folder} ({result.summary['seconds']:.1f} s)")
 
 
-def run_and_report(
-    source: str,
-    out: Path | None,
-    settings: list[str],
-    monitors: list[str],
-    *,
-    threads: int | None,
-    overwrite: bool,
-) -> bool:
+def report_run(prepare: Callable[[], Run], choose_folder: Callable[[Run], Path], overwrite: bool) -> bool:
     """Returns whether the analysis finished."""
     with on_compilation(announce_compilation):
-        run = Run(source, read_settings(settings), monitors, threads)
-        if not Path(source).is_file() and Path(f"{source}.toml").is_file():
-            note(f"Note: this is the shipped case. To run your own copy, give {source}.toml.")
-        path = out or vacant_folder(Path(source).stem, run.recorder.digest)
+        path = choose_folder(run := prepare())
         folder = ResultFolder(path, run.recorder.digest, overwrite)
         _introduce(run.job)
         try:
@@ -120,3 +99,14 @@ def run_and_report(
             return False
     _conclude(result, path)
     return result.status == "finished"
+
+
+def run_and_report(
+    source: str, out: Path | None, settings: list[str], monitors: list[str], *, threads: int | None, overwrite: bool
+) -> bool:
+    def choose_folder(run: Run) -> Path:
+        if not Path(source).is_file() and Path(f"{source}.toml").is_file():
+            note(f"Note: this is the shipped case. To run your own copy, give {source}.toml.")
+        return out or vacant_folder(Path(source).stem, run.recorder.digest)
+
+    return report_run(lambda: Run(source, read_settings(settings), monitors, threads), choose_folder, overwrite)

@@ -5,8 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from corroshell.cli.options import Settings, group, read_settings
-from corroshell.cli.printing import note, surface_lines
+from corroshell.cli.options import Settings, aligned, group, note, read_settings
 from corroshell.errors import InputError
 
 app = group()
@@ -18,7 +17,7 @@ def _choice(choices: str, meaning: str) -> Any:
 
 @app.callback()
 def _root() -> None:
-    """Fit statistics to a scan, or generate a case's surface."""
+    """Fit statistics to a scan, generate a case's surface, or simulate surveys of it."""
 
 
 @app.command()
@@ -66,6 +65,7 @@ def generate(
 ) -> None:
     """Write the surface that a run of the case would have, as a picture and as files."""
     from corroshell.jobs.surfacing import write_surfaces
+    from corroshell.report.lines import surface_lines
 
     folder = out or Path(f"{Path(source).stem}-surface")
     job, names = write_surfaces(source, read_settings(settings), folder, overwrite)
@@ -74,3 +74,28 @@ def generate(
     for line in [*(f"Note: {each}" for each in job.notes), *(f"Warning: {each}" for each in job.warnings)]:
         note(line)
     print(f"Wrote {', '.join(names)} in {folder}")
+
+
+@app.command()
+def survey(
+    source: Annotated[str, typer.Argument(metavar="CASE", help="A tube's TOML case, or a shipped one.")],
+    squares: Annotated[
+        list[int] | None, _choice("N", "Round the tube; may be repeated. [default: 2, 4, 6, 10]")
+    ] = None,
+    alpha: Annotated[list[float] | None, _choice("A", "May be repeated. [default: 0.6, 1]")] = None,
+    gamma: Annotated[list[float] | None, _choice("G", "May be repeated. [default: 1.8]")] = None,
+    surfaces: Annotated[int, _choice("N", "How many to generate.")] = 20,
+    settings: Settings = None,
+) -> None:
+    """Give the chance that a survey's T_ave - alpha S, or T_ave - gamma S, overestimates the wall."""
+    from corroshell.studies import simulate_surveys
+
+    chosen: dict[str, Any] = {
+        name: each for name, each in {"squares": squares, "alphas": alpha, "gammas": gamma}.items() if each
+    }
+    table = simulate_surveys(source, surfaces=surfaces, changes=read_settings(settings), **chosen)
+    names = list(table[0])[2:]
+    rows = [
+        [str(row["squares"]), f"{row['mean_error']:.2f} mm", *(f"{100 * row[n]:.2f} %" for n in names)] for row in table
+    ]
+    print(*aligned([["Squares", "Mean's error, 99 %", *names], *rows]), sep="\n")

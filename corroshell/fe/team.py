@@ -8,11 +8,14 @@ from typing import Self, TypeVar
 T = TypeVar("T")
 
 
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 def default_threads() -> int:
     """The cores that this process may use, up to 8; fewer if a batch system has set OMP_NUM_THREADS."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     allowed = os.environ.get("OMP_NUM_THREADS", "")
-    return max(1, min(cores, int(allowed) if allowed.isdecimal() else 8))
+    return max(1, min(available_cores(), int(allowed) if allowed.isdecimal() else 8))
 
 
 class Team:

@@ -46,8 +46,7 @@ def _plot(shape: Axes, axes: Axes, cut: SectionCut) -> None:
     axes.grid(color="0.9", linewidth=0.5)
 
 
-def write_cuts(cuts: Sequence[SectionCut], table: Path, plot: Path) -> None:
-    write_table(table, [_COLUMNS, *_rows(cuts)])
+def draw_cuts(cuts: Sequence[SectionCut], plot: Path) -> None:
     columns, rows = min(len(cuts), 2), math.ceil(len(cuts) / 2)
     with picture(plot, (1.0 + 3.4 * columns, 0.5 + 2.7 * rows)) as figure:
         figure.set_layout_engine("constrained")
@@ -57,3 +56,8 @@ def write_cuts(cuts: Sequence[SectionCut], table: Path, plot: Path) -> None:
             _plot(shape, figure.add_subplot(grid[2 * number + 1], sharey=shape), cut)
         entries = {line.get_label(): line for axes in figure.axes for line in axes.lines}
         figure.legend(handles=entries.values(), loc="outside lower center", ncols=2, frameon=False)
+
+
+def write_cuts(cuts: Sequence[SectionCut], table: Path, plot: Path) -> None:
+    write_table(table, [_COLUMNS, *_rows(cuts)])
+    draw_cuts(cuts, plot)

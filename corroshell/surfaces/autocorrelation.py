@@ -41,24 +41,28 @@ def decay(correlation: float) -> float:
     return float(np.interp(correlation, _correlation(distance), distance))
 
 
+def padded_shape(grid: Grid, longest: tuple[float, float]) -> tuple[int, int]:
+    """For a convolution, which is circular: a margin keeps opposite edges apart."""
+    columns, rows = (
+        cells + math.ceil(5 * reach / step)
+        for cells, reach, step in zip((grid.columns, grid.rows), longest, grid.spacing, strict=True)
+    )
+    columns = grid.columns if grid.periodic else columns
+    if columns * rows > _MAX_CELLS:
+        raise InputError(
+            f"correlation_length: the surface would need {columns * rows:.2g} cells, and the limit is"
+            f" {_MAX_CELLS:.0g}; is the length in mm, and within a few times the member's size?"
+        )
+    return rows, columns
+
+
 class Noise:
     """The independent depths of one seed. Fields made from one `Noise` rise and fall together."""
 
     def __init__(self, grid: Grid, longest: tuple[float, float], seed: int, stream: int) -> None:
         """`longest` is the largest correlation length in x and y that will be asked for."""
         self._grid = grid
-        # The convolution is circular; the margin keeps opposite edges apart.
-        columns, rows = (
-            cells + math.ceil(5 * reach / step)
-            for cells, reach, step in zip((grid.columns, grid.rows), longest, grid.spacing, strict=True)
-        )
-        columns = grid.columns if grid.periodic else columns
-        if columns * rows > _MAX_CELLS:
-            raise InputError(
-                f"correlation_length: the surface would need {columns * rows:.2g} cells, and the limit is"
-                f" {_MAX_CELLS:.0g}; is the length in mm, and within a few times the member's size?"
-            )
-        self._shape = rows, columns
+        self._shape = padded_shape(grid, longest)
         random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(stream,)))
         self._spectrum = scipy.fft.rfft2(random.standard_normal(self._shape))
 

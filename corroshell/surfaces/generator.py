@@ -21,7 +21,7 @@ from corroshell.surfaces.statistics import Statistics
 from corroshell.surfaces.surface import Surface
 
 # Independent streams of one seed. A changed number would change every user's surfaces.
-_LOSS, _SHARE, _IMPERFECTION = 0, 1, 2
+_LOSS, _SHARE, _IMPERFECTION, _ATTACKS = 0, 1, 2, 3
 
 
 @dataclass(frozen=True)
@@ -144,9 +144,12 @@ def generate(
     known = None if located_readings is None else known_losses(wall, grid, located_readings, regions, weights)
     top, bottom = np.zeros((2, grid.rows, grid.columns))
     for number, region in enumerate(regions):
-        for face, loss in zip(
-            (top, bottom), _faces(wall, region, noise, known[number] if known else None), strict=True
-        ):
+        if region.attacks:
+            lost = np.minimum(region.attacks.loss(grid, region.correlation_length, seed, _ATTACKS), wall)
+            faces: tuple[Floats | float, ...] = region.top_share * lost, (1 - region.top_share) * lost
+        else:
+            faces = _faces(wall, region, noise, known[number] if known else None)
+        for face, loss in zip((top, bottom), faces, strict=True):
             face += weights[number] * loss
     return Surface(wall, grid, top, bottom)
 

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from corroshell.arrays import Floats
 from corroshell.schema import KeyProblem, NonNegative, Number, Positive, Table
+from corroshell.surfaces.attacks import Attacks
 from corroshell.surfaces.marginal import Marginal
 
 
@@ -56,6 +57,8 @@ class Statistics(Table):
     top_share: Share = 1.0
     face_correlation: Correlation = 1.0
     histogram: Histogram | None = None
+    attacks: Attacks | None = None
+    """If given, they make the surface, and the mean and deviation only say what to expect."""
 
     def loss_law(self, wall: float) -> Marginal:
         """Of the loss as a share of the wall. The deviation must be above 0."""
@@ -71,6 +74,8 @@ class Statistics(Table):
 
     def check_within(self, wall: float) -> None:
         """Raise `KeyProblem` if no surface within the wall can have these statistics."""
+        if self.attacks:
+            return
         mean, loss = self.mean_thickness, wall - self.mean_thickness
         if loss < 0:
             raise KeyProblem("mean_thickness", f"{mean:g} is more than the wall, {wall:g}")

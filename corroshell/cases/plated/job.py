@@ -14,7 +14,7 @@ from corroshell.cases.job import Job
 from corroshell.cases.pieces import hole_doubts, pieces, spanning
 from corroshell.cases.plated.member import PlatedMember
 from corroshell.cases.plated.plating import Plating
-from corroshell.errors import InputError
+from corroshell.errors import MemberSevered
 from corroshell.formats.abaqus.mesh import Names
 from corroshell.surfaces import Surface
 
@@ -40,7 +40,7 @@ def _open_holes(member: PlatedMember, mesh: Plating, holes: Flags) -> Iterator[s
     piece_of = pieces(mesh.elements, ~holes)
     main, *others = (spanning(mesh.elements, piece_of, ~holes, ends) for ends in member.ends(mesh))
     if not main.any():
-        raise InputError("surface: the holes cut right through the member, so no load can pass along it")
+        raise MemberSevered("surface: the holes cut right through the member, so no load can pass along it")
     mesh.solid = np.any([main, *others], axis=0)
     return hole_doubts(mesh.elements, holes, mesh.solid, piece_of)
 

@@ -130,6 +130,7 @@ class Findings:
         self.problems: dict[str, None] = {}
         self.notes: dict[str, None] = {}
         self.warnings: dict[str, None] = {}
+        self.files: list[Path] = []
 
     def add(self, refusal: Refusal) -> None:
         self.problems[str(refusal)] = None
@@ -148,6 +149,7 @@ class Findings:
 
 def _lines(path: Path, chain: tuple[Path, ...], findings: Findings) -> Iterator[Line | Card]:
     texts = read_text(path).split("\n")
+    findings.files.append(path)
     continued: Card | None = None
     for row, text in enumerate(texts, start=1):
         text = (text if text.isascii() else unicodedata.normalize("NFKC", text)).strip()

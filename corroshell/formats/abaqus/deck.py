@@ -33,6 +33,8 @@ class ModeShift(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Deck:
     path: Path
+    files: list[Path]
+    """All that were read."""
     title: str
     digest: str
     """Of all that was read, included files and the decks of imperfections too."""
@@ -117,6 +119,7 @@ def read_deck(path: Path, chain: tuple[Path, ...] = ()) -> Deck:
     heading = next((card.first().fields for card in cards if card.keyword == "HEADING"), [])
     return Deck(
         path=path,
+        files=[*findings.files, *(file for each in mode_shifts for file in each.source.files)],
         title=", ".join(heading),
         digest=digest.hexdigest(),
         model=model,

@@ -1,14 +1,10 @@
 """Facts and findings as lines of text."""
 
-import sys
 from collections.abc import Iterator
 from typing import Any
 
-from corroshell.report.units import describe_load
-
-
-def note(text: str) -> None:
-    print(text, file=sys.stderr, flush=True)
+from corroshell.formats import Result
+from corroshell.report.units import describe_load, highest_name
 
 
 def surface_lines(facts: dict[str, Any], seed: int | None) -> Iterator[str]:
@@ -37,7 +33,7 @@ def cut_line(cut: dict[str, Any]) -> str:
     )
 
 
-def finding_lines(summary: dict[str, Any]) -> Iterator[str]:
+def _finding_lines(summary: dict[str, Any]) -> Iterator[str]:
     if loads := summary.get("buckling_loads"):
         yield f"Buckling loads: {', '.join(map(describe_load, loads))}"
     if (multiple := summary.get("load_multiple")) is not None:
@@ -45,6 +41,21 @@ def finding_lines(summary: dict[str, Any]) -> Iterator[str]:
         yield f"That is {multiple:#.4g} times the live load of {describe_load(summary['live_load'])}{dead}"
     if ratio := summary.get("shear_strength_ratio"):
         yield f"That is {ratio:.3f} of shear yield on the smallest web section, {summary['smallest_web_area']:.0f} mm2"
+    if load := summary.get("plantema", {}).get("formula_load"):
+        yield f"Plantema's formula on the worst band: {describe_load(load)}"
     if load := summary.get("yield_load"):
         yield f"Yield load, where the stiffness has fallen to a third: {describe_load(load)}"
     yield from map(cut_line, summary.get("cuts", ()))
+
+
+def outcome_lines(result: Result) -> Iterator[str]:
+    if result.eigenvalues:
+        yield f"Buckling load factors: {', '.join(f'{value:.6g}' for value in result.eigenvalues)}"
+    if "step_load" in result.curve and len(loads := result.curve["step_load"]):
+        last = result.curve["step"] == result.curve["step"][-1]
+        name = "load factor" if (loads == result.curve["load_factor"])[last].all() else "force on the moving supports"
+        yield f"{'Peak' if result.passed_peak else 'Highest'} {name} in the last step: {loads[last].max():.6g}"
+    if result.peak_load is not None:
+        name = highest_name(result.summary)
+        yield f"{name}: {describe_load(result.peak_load)} at {result.displacement_at_peak:.3f} mm"
+    yield from _finding_lines(result.summary)

@@ -1,0 +1,63 @@
+"""Time whole processes. Needs Linux, and an otherwise idle machine."""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import Any, NamedTuple
+
+CORROSHELL = sys.executable, "-m", "corroshell"
+
+
+class Cost(NamedTuple):
+    seconds: float
+    gigabytes: float
+    output: str
+
+
+def measure(command: list[str], folder: Path) -> Cost:
+    """With one thread in every library, and a kernel cache of this benchmark's own."""
+    threads = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "CCX_NPROC_EQUATION_SOLVER"], "1")
+    environment = {"CORROSHELL_CACHE": str(folder / "cache"), **os.environ, **threads}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
+    log = folder / "log"
+    with log.open("w") as output:
+        started = time.perf_counter()
+        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=output, stderr=output)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode:
+        raise RuntimeError(f"{command} failed:\n{log.read_text()[-2000:]}")
+    return Cost(seconds, usage.ru_maxrss * 1024 / 1e9, log.read_text())
+
+
+def run(folder: Path, *arguments: object, threads: int = 1) -> Cost:
+    """`corroshell run`, with all its output, in `out`."""
+    options = f"--threads={threads}", "--out=out", "--overwrite"
+    return measure([*CORROSHELL, "run", *map(str, arguments), *options], folder)
+
+
+def warm_up(folder: Path) -> Cost:
+    """A tiny model, which compiles the kernels if the cache is cold."""
+    return run(folder, "plate-compression", "--set=member.element_size=150")
+
+
+def summary(folder: Path) -> dict[str, Any]:
+    return json.loads((folder / "out/summary.json").read_text())
+
+
+def median_seconds(costs: list[Cost]) -> float:
+    return statistics.median(cost.seconds for cost in costs)
+
+
+def verdict(name: str, value: float, limit: float, at_least: bool = False) -> bool:
+    met = value >= limit if at_least else value <= limit
+    print(
+        f"{name}: {value:.3g} ({'at least' if at_least else 'at most'} {limit:g}{'' if met else ': MISSED'})",
+        flush=True,
+    )
+    return met

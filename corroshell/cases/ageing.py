@@ -1,0 +1,65 @@
+"""How the corrosion of a case grows with age."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+from pydantic import model_validator
+
+from corroshell.schema import KeyProblem, NonNegative, Positive, Table
+from corroshell.surfaces import Statistics
+from corroshell.surfaces.attacks import Attacks
+
+
+class LaterSurvey(Table):
+    age: Positive
+    mean_thickness: Positive
+    deviation: NonNegative
+
+
+class Ageing(Table):
+    """The case's statistics are those of a survey at the age `surveyed_at`, and the member is analysed at `age`.
+
+    In years. Nothing is lost for `coating_life`; then the mean loss grows as time to the power `exponent`.
+    """
+
+    surveyed_at: Positive
+    age: NonNegative | None = None
+    coating_life: NonNegative = 0.0
+    exponent: Positive = 1.0
+
+    @model_validator(mode="after")
+    def _check_order(self) -> Self:
+        if self.coating_life >= self.surveyed_at:
+            raise KeyProblem("coating_life", "should end before surveyed_at, or the survey shows no rate")
+        return self
+
+    def _dose(self, ages: Sequence[float], doses: Sequence[float], future_rate: float | None) -> float:
+        """Through every survey, on the law's own clock; and on beyond the last as between the last two."""
+        age = self.surveyed_at if self.age is None else self.age
+        if future_rate is not None and age > ages[-1]:
+            return doses[-1] + future_rate * (age - ages[-1])
+        now, *then = np.maximum(np.array([age, 0, *ages]) - self.coating_life, 0) ** self.exponent
+        doses = [0.0, *doses]
+        beyond = max(now - then[-1], 0) * (doses[-1] - doses[-2]) / (then[-1] - then[-2])
+        return float(np.interp(now, then, doses) + beyond)
+
+    def aged(
+        self, wall: float, first: Statistics, later: Sequence[LaterSurvey], future_rate: float | None
+    ) -> Statistics:
+        """The latest survey sets the depth of the attacks. Raises `KeyProblem`."""
+        surveys = [(self.surveyed_at, first.mean_thickness, first.deviation)]
+        surveys += [(each.age, each.mean_thickness, each.deviation) for each in later]
+        for number, (before, after) in enumerate(pairwise(surveys)):
+            if after[0] <= before[0] or after[1] > before[1]:
+                raise KeyProblem(f"later_surveys.{number}", "should be later than the one before, and no thicker")
+        (ages, means, deviations), key = zip(*surveys, strict=True), "later_surveys" if later else "deviation"
+        try:
+            depth = Attacks.calibrated(wall, wall - means[-1], deviations[-1]).depth
+        except (ValueError, ZeroDivisionError):
+            raise KeyProblem(key, "no attacks on this wall give so large a deviation with this mean") from None
+        doses = [Attacks.with_mean(wall, depth, wall - mean).dose for mean in means]
+        attacks = Attacks(depth, self._dose(ages, doses, future_rate))
+        mean, deviation = attacks.moments(wall)
+        return first.model_copy(update={"mean_thickness": wall - mean, "deviation": deviation, "attacks": attacks})

@@ -1,0 +1,59 @@
+"""The commands for studies and reports."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from corroshell.cli.options import STOPPED_EARLY, group
+
+app = group()
+
+
+def _study(
+    context: typer.Context,
+    source: Annotated[str, typer.Argument(metavar="STUDY", help="A TOML study, or a shipped one.")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Results folder. [default: NAME-results]")] = None,
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Local processes. [default: the cores]")
+    ] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")] = None,
+    shard: Annotated[str | None, typer.Option(metavar="I/N", help="Run every Nth sample from the Ith, from 1.")] = None,
+    sample: Annotated[int | None, typer.Option(metavar="N", help="Run this sample alone, with full output.")] = None,
+) -> None:
+    from corroshell.cli.studies import study_and_report
+
+    forecast = context.info_name == "forecast"
+    if not study_and_report(
+        source, out, workers=workers, scheduler=scheduler, shard=shard, sample=sample, forecast=forecast
+    ):
+        raise typer.Exit(STOPPED_EARLY)
+
+
+_EXITS = "\n\nIt goes on where it stopped. Exits with 2 for bad input, and with 3 unless every sample has a strength."
+app.command("study", help=f"Run a case many times, and give the statistics of its strength.{_EXITS}")(_study)
+app.command("forecast", help=f"Give strength against age, and when a required load is lost.{_EXITS}")(_study)
+
+
+@app.command()
+def merge(
+    out: Annotated[Path, typer.Argument(metavar="DIR", help="Where the whole study is to be.")],
+    shards: Annotated[list[Path] | None, typer.Argument(metavar="[SHARD]...", help="Folders other than DIR.")] = None,
+) -> None:
+    """Gather the shards of a study, and write its tables."""
+    from corroshell.cli.studies import conclude
+    from corroshell.studies import merge_studies
+
+    if not conclude(merge_studies(out, shards or ()), out):
+        raise typer.Exit(STOPPED_EARLY)
+
+
+@app.command()
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The results of a run or a study.")],
+    to: Annotated[Path | None, typer.Option(metavar="FILE", help="[default: DIR/report.html]")] = None,
+) -> None:
+    """Write one HTML file that works offline. A study's weakest sample is run again for its pictures."""
+    from corroshell.studies.page import write_report
+
+    print(f"Wrote {write_report(folder, to)}")

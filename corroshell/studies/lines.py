@@ -1,0 +1,81 @@
+"""A study's findings in words and rows, for the screen and for its report."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from corroshell.report.units import describe_load
+from corroshell.studies.results import StudyResult
+
+_MOST_ROWS = 60
+_ESTIMATES = {
+    "mean": "Mean strength",
+    "deviation": "Standard deviation",
+    "characteristic": "5 % value, by rank",
+    "normal_characteristic": "5 % value, by the normal law",
+}
+_CURVES = {"lower": "the weakest 5 %", "median": "the median", "formula": "Plantema's formula"}
+
+
+def _load(value: float) -> str:
+    return describe_load(value) if math.isfinite(value) else "unknown"
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.3g} %" if math.isfinite(share) else "unknown"
+
+
+def _estimates(found: dict[str, float], required: float | None) -> Iterator[str]:
+    for key, name in _ESTIMATES.items():
+        if math.isfinite(found.get(key, math.nan)):
+            low, high = (_load(found[f"{key}_{end}"]) for end in ("low", "high"))
+            yield f"{name}: {_load(found[key])} (95 % interval {low} to {high})"
+    if required:
+        share, low, high = (_percent(found[f"chance_below{end}"]) for end in ("", "_low", "_high"))
+        yield f"Chance of falling below {_load(required)}: {share} (95 % interval {low} to {high})"
+
+
+def _losses(found: dict[str, Any], required: float) -> Iterator[str]:
+    for key, name in _CURVES.items():
+        ages = [age for age, load in zip(found["age"], found[key], strict=True) if math.isfinite(load)]
+        if (age := found["age_lost"][key]) is not None:
+            year = f", in {found['year_lost'][key]}" if "year_lost" in found else ""
+            yield f"By {name}, {_load(required)} is lost at {age:.1f} years{year}" + " or before" * (age == ages[0])
+        elif ages:
+            yield f"By {name}, {_load(required)} is still carried at {ages[-1]:g} years"
+
+
+def study_lines(result: StudyResult) -> Iterator[str]:
+    summary = result.summary
+    yield f"{summary['samples']:,} samples: " + ", ".join(
+        f"{count:,} {name}" for name, count in summary["statuses"].items()
+    )
+    if summary["statistics"]:
+        yield from _estimates(summary["statistics"], summary["required_load"])
+    if fit := summary["effective_thickness"]:
+        basis = "the worst band, by Plantema's formula" if fit["method"] == "plantema" else "the whole surface"
+        yield (
+            f"Effective thickness t - beta s of {basis}: beta = {fit['beta']:.2f}"
+            f" (95 % interval {fit['beta_low']:.2f} to {fit['beta_high']:.2f}),"
+            f" with a scatter of {fit['scatter']:.2f} mm over {fit['samples']:,} samples"
+        )
+    if "age_lost" in summary.get("forecast", {}):
+        yield from _losses(summary["forecast"], summary["required_load"])
+
+
+def group_rows(result: StudyResult) -> list[list[str]]:
+    """A heading and the first groups; none if there is only one."""
+    groups, found = result.statistics, result.summary.get("forecast")
+    keys = list(groups)[: list(groups).index("samples")]
+    columns = {key: [f"{x:g}" if isinstance(x, float) else str(x) for x in groups[key].tolist()] for key in keys}
+    if found:
+        names = {"lower": "5 %", "median": "Median", "upper": "95 %", "formula": "Formula"}
+        columns = {"Age": columns[keys[0]]} | {name: [*map(_load, found[key])] for key, name in names.items()}
+    else:
+        columns |= {key.capitalize(): [*map(_load, groups[key])] for key in ("mean", "deviation") if key in groups}
+    if "chance_below" in groups:
+        columns["Below required"] = [*map(_percent, groups["chance_below"])]
+    if groups["without_strength"].any():
+        columns["No strength"] = [*map(str, groups["without_strength"])]
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    return [list(columns), *rows[:_MOST_ROWS], *[["..."]] * (len(rows) > _MOST_ROWS)] if keys else []

@@ -1,0 +1,58 @@
+"""What a study keeps of one analysis."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from corroshell.cases import Case
+from corroshell.errors import InputError, MemberSevered
+from corroshell.formats import Result
+from corroshell.jobs.running import Run
+
+WITH_STRENGTH = "peak", "plateau", "severed"
+TRIED_AGAIN = "crashed", "timed out", "failed"
+"""These may be the machine's doing."""
+_FINDINGS = "load_multiple", "shear_strength_ratio", "yield_load"
+
+
+def _place_of_failure(result: Result) -> dict[str, Any]:
+    """The element that yields most after the peak; failing that, before it; failing that, the one that moves most."""
+    strain, solid = result.last["plastic_strain"], result.last["thickness"] > 0
+    moved = np.linalg.norm(result.last["displacement"][result.elements].mean(axis=1), axis=1)
+    signs = strain - result.peak["plastic_strain"], strain, moved * solid
+    element = int(next((each for each in signs if each.any()), moved).argmax())
+    x, y, z = result.nodes[result.elements[element]].mean(axis=0).tolist()
+    place = {"x": x, "y": y, "z": z, "thickness": float(result.last["thickness"][element])}
+    if "plate" in result.last:
+        place["plate"] = result.summary["plates"][int(result.last["plate"][element])]
+    elif "tube" in result.surfaces:
+        place["angle"] = math.degrees(math.atan2(y, x)) % 360
+    return {f"failure_{name}": value for name, value in place.items()}
+
+
+def _record(result: Result) -> dict[str, Any]:
+    summary = result.summary
+    status = "peak" if result.passed_peak else "plateau" if result.reached_plateau else "no peak"
+    record = {"status": status, "cause": summary["reason"] or ""}
+    if result.peak:
+        load = "highest_load" if status == "no peak" else "peak_load"
+        record |= {load: result.peak_load, "displacement_at_peak": result.displacement_at_peak}
+    record |= summary.get("surface") or summary.get("elements") or {}
+    record |= summary.get("plantema", {})
+    if status != "no peak":
+        record |= {key: summary[key] for key in _FINDINGS if summary.get(key) is not None} | _place_of_failure(result)
+    curve = np.float32([result.displacement, result.load]).tolist()  # type: ignore[arg-type]
+    return record | {"warnings": " ".join(result.warnings), "seconds": summary["seconds"], "curve": curve}
+
+
+def analyse(keys: dict[str, Any]) -> dict[str, Any]:
+    """Whatever happens becomes a status and a cause."""
+    try:
+        return _record(Run(Case.from_keys(keys), None, (), threads=1).complete(None))
+    except MemberSevered as error:
+        return {"status": "severed", "cause": str(error), "peak_load": 0.0}
+    except InputError as error:
+        return {"status": "invalid", "cause": str(error)}
+    except Exception as error:
+        return {"status": "failed", "cause": f"{type(error).__name__}: {error}"}

@@ -1,0 +1,164 @@
+"""The tables and statistics of a study, from its journals."""
+
+import json
+import math
+import shutil
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from corroshell.arrays import Floats
+from corroshell.errors import InputError
+from corroshell.formats.atomic import replacing
+from corroshell.studies import statistics
+from corroshell.studies.design import FORMAT_VERSION, Design
+from corroshell.studies.folder import Record, StudyFolder, stored_design
+from corroshell.studies.forecast import forecast
+from corroshell.studies.outcome import WITH_STRENGTH
+from corroshell.studies.writing import Columns, write_results
+
+_ORDER = (
+    *("status", "cause", "peak_load", "highest_load", "displacement_at_peak"),
+    *("load_multiple", "shear_strength_ratio", "yield_load", "mean_thickness", "deviation", "min_thickness"),
+    *("band_mean", "band_deviation", "formula_load", "equivalent_thickness"),
+    *(f"failure_{name}" for name in ("plate", "x", "y", "z", "angle", "thickness")),
+    "warnings",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class StudyResult:
+    summary: dict[str, Any]
+    """As in summary.json."""
+    samples: Columns = field(repr=False)
+    """The columns of samples.csv. A number that a sample lacks is NaN."""
+    statistics: Columns = field(repr=False)
+    """The columns of statistics.csv: a row for each group of samples that differ only by chance."""
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self.summary["warnings"])
+
+
+def _column(values: list[Any]) -> np.ndarray:
+    given = [value for value in values if value is not None]
+    if all(isinstance(value, int | float) and not isinstance(value, bool) for value in given):
+        return np.array([math.nan if value is None else value for value in values])
+    texts = ["" if value is None else value if isinstance(value, str) else json.dumps(value) for value in values]
+    return np.array(texts, dtype=object)
+
+
+def _samples(design: Design, records: dict[int, Record]) -> Columns:
+    samples = [design.sample(number) for number in range(1, design.size + 1)]
+    rows = [records.get(sample.number, {"status": "not run"}) for sample in samples]
+    present = {"status", "cause", "peak_load"}.union(*rows)
+    usual = {key: design.base_value(key) for key in design.keys}
+    inputs = {key: [each.inputs.get(key, usual[key]) for each in samples] for key in design.keys}
+    columns = {"sample": [each.number for each in samples], **inputs, "seed": [each.seed for each in samples]}
+    columns |= {key: [row.get(key, "" if key == "cause" else None) for row in rows] for key in _ORDER if key in present}
+    return {key: _column(values) for key, values in columns.items()}
+
+
+def _groups(design: Design, samples: Columns) -> Columns:
+    rows, required = [], design.options["required_load"]
+    for loads in samples["peak_load"].reshape(-1, design.per_group):
+        known = loads[np.isfinite(loads)]
+        rows.append({"samples": len(loads), "without_strength": len(loads) - len(known)} | statistics.describe(known))
+        if required:
+            below = int(np.sum(known < required))
+            rows[-1] |= statistics.chance(below, len(known) - below, len(loads) - len(known))
+    keys = dict.fromkeys(key for row in sorted(rows, key=len)[-1:] for key in row)
+    inputs = {key: samples[key][:: design.per_group] for key in design.fixed_keys}
+    return inputs | {key: _column([row.get(key) for row in rows]) for key in keys}
+
+
+def _numbers(samples: Columns, key: str) -> Floats:
+    return samples.get(key, np.full(len(samples["sample"]), math.nan))
+
+
+def _effective_thickness(design: Design, samples: Columns) -> dict[str, Any] | None:
+    """Without a formula, one constant must serve all samples, so nothing but the corrosion may vary."""
+    by_formula = "equivalent_thickness" in samples
+    keys = (
+        ("band_mean", "band_deviation", "equivalent_thickness")
+        if by_formula
+        else ("mean_thickness", "deviation", "peak_load")
+    )
+    if not by_formula and any(key.startswith(("member.", "steel.")) for key in design.keys):
+        return None
+    columns = np.array([_numbers(samples, key) for key in keys])
+    usable = columns[:, np.isfinite(columns).all(axis=0) & np.isfinite(samples["peak_load"])]
+    fit = (statistics.beta_by_formula if by_formula else statistics.beta_by_proportion)(*usable)
+    return {"method": "plantema" if by_formula else "proportion", **fit} if fit else None
+
+
+def _doubts(samples: Columns, statuses: Counter[str], versions: set[str]) -> Iterator[str]:
+    if missing := {status: count for status, count in statuses.items() if status not in WITH_STRENGTH}:
+        numbers = samples["sample"][np.isnan(samples["peak_load"])]
+        yield (
+            f"{len(numbers)} of {len(samples['sample'])} samples have no strength"
+            f" ({', '.join(f'{count} {status}' for status, count in missing.items())}), and the statistics leave"
+            f" them out. They may be the weakest. Their numbers start {', '.join(map(str, numbers[:8]))}."
+        )
+    if severed := statuses["severed"]:
+        yield f"{severed} samples are corroded right through, and count with a strength of 0."
+    texts = [text for text in samples.get("warnings", ()) if isinstance(text, str)]
+    for words, meaning in (
+        ("peak may be too high", "passed a bifurcation before the peak"),
+        ("is coarse", "have a coarse mesh"),
+    ):
+        if count := sum(words in text for text in texts):
+            yield f"{count} samples {meaning}, and may be too strong. See the column `warnings`."
+    if len(versions) > 1:
+        yield f"The samples were run by different versions of corroshell: {', '.join(sorted(versions))}."
+
+
+def collect(folder: StudyFolder, write: bool) -> StudyResult:
+    design, records = folder.design, folder.records()
+    samples, options = _samples(design, records), design.options
+    groups, statuses = _groups(design, samples), Counter(samples["status"].tolist())
+    versions = {record["package_version"] for record in records.values() if "package_version" in record}
+    summary: dict[str, Any] = {
+        "format_version": FORMAT_VERSION,
+        "title": options["title"] or design.base["title"],
+        "status": "incomplete" if statuses["not run"] else "finished",
+        "samples": design.size,
+        "statuses": dict(statuses),
+        "required_load": options["required_load"],
+        "statistics": {key: values[0].item() for key, values in groups.items()} if not design.fixed_keys else None,
+        "effective_thickness": _effective_thickness(design, samples),
+        "sample_seconds": sum(record.get("seconds", 0) for record in records.values()),
+        "warnings": list(_doubts(samples, statuses, versions)),
+        "study_digest": design.digest(),
+    }
+    if ageing := options["forecast"]:
+        loads = (_numbers(samples, key).reshape(-1, design.per_group) for key in ("peak_load", "formula_load"))
+        summary["forecast"] = forecast(
+            np.array(ageing["ages"]), next(loads), next(loads), options["required_load"], ageing["built"]
+        )
+    if write:
+        write_results(folder, summary, samples, groups)
+    return StudyResult(summary, samples, groups)
+
+
+def read_study_result(path: str | Path) -> StudyResult:
+    """What a study's folder holds so far, even while it runs."""
+    return collect(StudyFolder(Path(path), stored_design(Path(path))), write=False)
+
+
+def merge_studies(out: str | Path, shards: Sequence[str | Path] = ()) -> StudyResult:
+    """Copy the samples of other folders of the same study into `out`, and write its tables."""
+    sources = [StudyFolder(Path(path), stored_design(Path(path))) for path in shards or [out]]
+    for source in (each for each in sources if each.design.digest() != sources[0].design.digest()):
+        raise InputError(f"{source.path}: holds a study that differs from that of {sources[0].path}")
+    folder = StudyFolder.claim(Path(out), sources[0].design)
+    for journal in (journal for source in sources for journal in source.journals()):
+        target = folder.path / "journal" / journal.name
+        if not target.exists() or target.stat().st_size < journal.stat().st_size:
+            with replacing(target) as draft:
+                shutil.copyfile(journal, draft)
+    return collect(folder, write=True)
