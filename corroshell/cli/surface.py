@@ -84,7 +84,7 @@ def survey(
     ] = None,
     alpha: Annotated[list[float] | None, _choice("A", "May be repeated. [default: 0.6, 1]")] = None,
     gamma: Annotated[list[float] | None, _choice("G", "May be repeated. [default: 1.8]")] = None,
-    surfaces: Annotated[int, _choice("N", "How many to generate.")] = 20,
+    surfaces: Annotated[int, _choice("N", "How many to generate.")] = 10,
     settings: Settings = None,
 ) -> None:
     """Give the chance that a survey's T_ave - alpha S, or T_ave - gamma S, overestimates the wall."""
@@ -94,8 +94,9 @@ def survey(
         name: each for name, each in {"squares": squares, "alphas": alpha, "gammas": gamma}.items() if each
     }
     table = simulate_surveys(source, surfaces=surfaces, changes=read_settings(settings), **chosen)
-    names = list(table[0])[2:]
-    rows = [
-        [str(row["squares"]), f"{row['mean_error']:.2f} mm", *(f"{100 * row[n]:.2f} %" for n in names)] for row in table
-    ]
-    print(*aligned([["Squares", "Mean's error, 99 %", *names], *rows]), sep="\n")
+    names = [name for name in table[0] if name.startswith(("alpha", "gamma"))]
+    rows = [["Squares", "Mean's error, 99 %", *names]]
+    for row in table:
+        chances = (f"{100 * row[name]:.2f} % ({100 * row[f'worst {name}']:.2f} %)" for name in names)
+        rows.append([str(row["squares"]), f"{row['mean_error']:.2f} mm", *chances])
+    print(*aligned(rows), "In brackets: at the worst of 21 sections within 200 mm.", sep="\n")
