@@ -58,7 +58,7 @@ def _for_calculix(path: Path) -> str:
     return re.sub(r"(?im)^\*NODAL THICKNESS\n", lambda found: found[0] + first, text, count=1)
 
 
-def _calculix_peak(report: Path) -> float:
+def calculix_peak(report: Path) -> float:
     rows = [line.split() for line in report.read_text().splitlines()]
     return max(abs(float(value)) for row in rows if len(row) == 3 for value in row)
 
@@ -77,7 +77,7 @@ def _compare(deck: Path, folder: Path) -> bool:
     summary, (factors, loads), shells = timing.summary(folder), _path(folder), len(read_result(folder / "out").elements)
     full, (full_factors, full_loads) = timing.run(folder, deck, *_TIGHT), _path(folder)
     print(f"\n{deck.name}: {shells:,} shells")
-    print(f"CalculiX {peer.seconds:.1f} s, {peer.gigabytes:.2f} GB, peak {_calculix_peak(folder / 'peer.dat'):.5g}")
+    print(f"CalculiX {peer.seconds:.1f} s, {peer.gigabytes:.2f} GB, peak {calculix_peak(folder / 'peer.dat'):.5g}")
     print(f"corroshell {[round(each.seconds, 1) for each in ours]} s, peak {loads.max():.5g}")
     print(f"By full Newton {full.seconds:.1f} s")
     print(*(f"{summary[key]} {key}" for key in ("increments", "factorizations", "iterations")), sep=", ")

@@ -3,13 +3,14 @@
 import importlib
 from typing import TYPE_CHECKING
 
-from corroshell.errors import AnalysisStopped, AnalysisWarning, InputError
+from corroshell.errors import AnalysisStopped, AnalysisWarning, Collapsed, InputError
 from corroshell.version import __version__
 
 if TYPE_CHECKING:
     from corroshell.cases import (
         Analysis,
         BearingRegion,
+        Box,
         Case,
         Corrosion,
         EndPanel,
@@ -34,7 +35,9 @@ __all__ = [
     "AnalysisStopped",
     "AnalysisWarning",
     "BearingRegion",
+    "Box",
     "Case",
+    "Collapsed",
     "Corrosion",
     "EndPanel",
     "Girder",

@@ -17,5 +17,13 @@ class AnalysisStopped(RuntimeError):
     """The path cannot be followed further. Every increment yielded before this is converged."""
 
 
+class Collapsed(AnalysisStopped):
+    """No stable state lies near the last increment: the member has given way under the loads that it had."""
+
+    def __init__(self, message: str, step: int = 0) -> None:
+        super().__init__(message)
+        self.step = step
+
+
 class AnalysisWarning(UserWarning):
     """A result exists, but should not be trusted without a look."""

@@ -99,8 +99,8 @@ def _describe(error: ValidationError) -> Iterator[str]:
             yield f"{_dotted(*place, cause.key)}: {cause}"
         elif cause is not None:
             yield f"{_dotted(*place)}: {cause}"
-        elif problem["type"] == "member":
-            yield f"member.{problem['msg'].replace(' ', ': ', 1)}"
+        elif problem["type"] == "type":
+            yield f"{_dotted(*place, 'type')}: {problem['msg']}"
         elif problem["type"] == "missing":
             yield f"{_dotted(*place)}: missing"
         else:

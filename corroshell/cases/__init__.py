@@ -10,6 +10,7 @@ from corroshell.cases.damage import ThinSpot
 from corroshell.cases.imperfection import Imperfection
 from corroshell.cases.imported import DeckMember, MeshMember
 from corroshell.cases.plated.bearing_region import BearingRegion
+from corroshell.cases.plated.box import Box
 from corroshell.cases.plated.end_panel import EndPanel
 from corroshell.cases.plated.girder import Girder
 from corroshell.cases.plated.plate import Plate
@@ -19,6 +20,7 @@ from corroshell.cases.tube import Tube
 __all__ = [
     "Analysis",
     "BearingRegion",
+    "Box",
     "Case",
     "Corrosion",
     "CorrosionZone",

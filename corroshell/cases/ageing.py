@@ -35,9 +35,13 @@ class Ageing(Table):
             raise KeyProblem("coating_life", "should end before surveyed_at, or the survey shows no rate")
         return self
 
+    @property
+    def now(self) -> float:
+        return self.surveyed_at if self.age is None else self.age
+
     def _dose(self, ages: Sequence[float], doses: Sequence[float], future_rate: float | None) -> float:
         """Through every survey, on the law's own clock; and on beyond the last as between the last two."""
-        age = self.surveyed_at if self.age is None else self.age
+        age = self.now
         if future_rate is not None and age > ages[-1]:
             return doses[-1] + future_rate * (age - ages[-1])
         now, *then = np.maximum(np.array([age, 0, *ages]) - self.coating_life, 0) ** self.exponent

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field
 from corroshell.cases.gauge import Gauge
 from corroshell.fe import Step, Support
 from corroshell.fe.loads import Load
-from corroshell.fe.step import AnyStep
+from corroshell.fe.step import AnyStep, LossMethod
 from corroshell.schema import AnyCase, Number, Positive, Table, Whole
 
 
@@ -45,6 +45,7 @@ class Analysis(Iteration):
     type: Annotated[Literal["collapse", "buckling"], AnyCase] = "collapse"
     modes: Annotated[Whole, Field(ge=1, le=200)] = 3
     control: Annotated[Literal["displacement", "arc-length"], AnyCase] | None = None
+    loss_method: Annotated[LossMethod, AnyCase] = "stepwise"
     shortening: Positive | None = None
     displacement: Positive | None = None
     end_below_peak: Annotated[Number, Field(ge=0, lt=1)] = 0.9

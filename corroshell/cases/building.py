@@ -10,15 +10,16 @@ from corroshell import fe
 from corroshell.arrays import Floats
 from corroshell.cases.case import Case
 from corroshell.cases.gauge import gauge
+from corroshell.cases.history.building import with_history
 from corroshell.cases.imperfection import mode_shift
 from corroshell.cases.imported import DeckMember, MeshMember
 from corroshell.cases.job import Job
-from corroshell.cases.mesh_corrosion import corrode
+from corroshell.cases.mesh_corrosion import corroded_job
 from corroshell.cases.plated.job import plated_job
 from corroshell.cases.plated.member import PlatedMember
 from corroshell.cases.tube import Tube
 from corroshell.cases.tube_job import tube_job
-from corroshell.errors import InputError
+from corroshell.errors import InputError, MemberSevered
 from corroshell.fe.distributed import nodal_normals
 from corroshell.fe.step import AnyStep
 from corroshell.formats.abaqus.deck import Deck, read_deck
@@ -69,11 +70,9 @@ def _sound_job(case: Case, member: DeckMember | MeshMember, modes: Modes) -> tup
 
 
 def _imported_job(case: Case, member: DeckMember | MeshMember, modes: Modes) -> Job:
-    job, elements = _sound_job(case, member, modes)
-    model, fields, facts, warnings = corrode(job.model, job.steps, elements, case.surface)
-    drive = gauge(model, job.nodes, member.load_at, "member.load_at")._replace(sign=0.0)
-    job = replace(job, title=case.title, model=model, element_fields=fields, facts=facts, drive=drive)
-    return replace(job, warnings=job.warnings + warnings)
+    job = corroded_job(*_sound_job(case, member, modes), case.surface)
+    drive = gauge(job.model, job.nodes, member.load_at, "member.load_at")._replace(sign=0.0)
+    return replace(job, title=case.title, drive=drive)
 
 
 def _corroded_job(case: Case, modes: Modes) -> Job:
@@ -88,6 +87,17 @@ def _corroded_job(case: Case, modes: Modes) -> Job:
     return replace(job, model=_moved(job.model, waves.amplitude * shape[:, None] * nodal_normals(nodes, elements)))
 
 
+def _unsevered(case: Case, modes: Modes) -> tuple[Case, Job]:
+    """A member that ages under load collapses before it is corroded right through, so an earlier age will do."""
+    while True:
+        try:
+            return case, _corroded_job(case, modes)
+        except MemberSevered:
+            if not (case.ages_under_load and case.surface.ageing and case.surface.ageing.now > 0.1):
+                raise
+            case = case.model_copy(update={"surface": case.surface.at_age(0.95 * case.surface.ageing.now)})
+
+
 def _buckling(steps: list[AnyStep], count: int) -> list[AnyStep]:
     """Under what the last step adds to the ones before."""
     *before, last = steps
@@ -97,16 +107,18 @@ def _buckling(steps: list[AnyStep], count: int) -> list[AnyStep]:
 
 def build(case: Case, modes: Modes = _SOLVE) -> Job:
     case = case.resolved()
-    job, imperfection = _corroded_job(case, modes), case.imperfection
-    steps = [case.analysis.applied(step) for step in job.steps]
-    last = steps[-1]
+    (reached, job), imperfection = _unsevered(case, modes), case.imperfection
+    last = job.steps[-1]
     shift = imperfection.given_shift(job.model, job.warnings) if imperfection.has_shape else np.zeros(1)
     if imperfection.modes and modes.wanted:
         buckle = fe.Buckle(last.loads, last.supports, modes=max(mode for mode, _ in imperfection.modes))
         shift = shift + mode_shift(job.model, [buckle], imperfection.modes, modes.threads)
+    job = replace(job, model=_moved(job.model, shift))
+    if case.steps or case.residual_stress:
+        job = with_history(reached, job, severed=reached is not case)
+    steps = [case.analysis.applied(step) for step in job.steps]
     return replace(
         job,
-        model=_moved(job.model, shift),
         steps=_buckling(steps, case.analysis.modes) if case.analysis.type == "buckling" else steps,
         input=case.model_dump(mode="json", exclude_none=True),
         seed=case.surface.seed,

@@ -7,17 +7,23 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from corroshell.cases.analysis import Analysis, Cuts
 from corroshell.cases.corroding import DAMAGE, Corroding
 from corroshell.cases.corrosion import Corrosion
+from corroshell.cases.history.residual import ResidualStress, StressField
+from corroshell.cases.history.steps import CaseStep, CorrodeStep, LoadStep, RepairStep, check_corrosion_steps
 from corroshell.cases.imperfection import Imperfection
 from corroshell.cases.imported import DeckMember, MeshMember
 from corroshell.cases.plated.bearing_region import BearingRegion
+from corroshell.cases.plated.box import Box
 from corroshell.cases.plated.end_panel import EndPanel
 from corroshell.cases.plated.girder import Girder
 from corroshell.cases.plated.ibeam import IBeam
 from corroshell.cases.plated.member import PlatedMember
 from corroshell.cases.plated.plate import Plate
 from corroshell.cases.tube import Tube
+from corroshell.cases.walls import Wall
 from corroshell.materials import Steel
 from corroshell.schema import KeyProblem, Table, plain_word
+
+_FOR_DECKS = {"tolerance", "newton", "loss_method"}
 
 
 def _member_type(member: Any) -> str:
@@ -31,12 +37,13 @@ Member = Annotated[
     | Annotated[EndPanel, Tag("<end-panel>")]
     | Annotated[BearingRegion, Tag("<bearing>")]
     | Annotated[Plate, Tag("<plate>")]
+    | Annotated[Box, Tag("<box>")]
     | Annotated[DeckMember, Tag("<deck>")]
     | Annotated[MeshMember, Tag("<mesh>")],
     Discriminator(
         _member_type,
-        custom_error_type="member",
-        custom_error_message="type should be tube, girder, end-panel, bearing, plate, deck or mesh",
+        custom_error_type="type",
+        custom_error_message="should be tube, girder, end-panel, bearing, plate, box, deck or mesh",
     ),
 ]
 
@@ -44,6 +51,15 @@ Member = Annotated[
 def _refuse_given(values: dict[str, Any], problem: str) -> None:
     for key in filter(values.get, values):
         raise KeyProblem(key, problem)
+
+
+def _check_place(place: RepairStep | StressField, walls: list[Wall]) -> None:
+    """A deck or a mesh has no `walls`."""
+    if walls:
+        _refuse_given({"elements": place.elements}, "is for decks and meshes; name plates, or ranges of coordinates")
+        list(place.windows(walls, ()))
+    else:
+        _refuse_given({"plates": place.plates, **place.ranges}, "is for the built-in members only; name elements")
 
 
 class Case(Table):
@@ -55,6 +71,8 @@ class Case(Table):
     steel: Steel | None = None
     surface: Corrosion = Field(default_factory=Corrosion)
     imperfection: Imperfection = Field(default_factory=Imperfection)
+    residual_stress: ResidualStress | None = None
+    steps: tuple[CaseStep, ...] = ()
     analysis: Analysis = Field(default_factory=Analysis)
     cuts: Cuts | None = None
 
@@ -62,7 +80,7 @@ class Case(Table):
     def _check_parts_agree(self) -> Self:
         member, waves = self.member, self.imperfection
         if isinstance(member, DeckMember):
-            if self.steel or self.analysis != Analysis(tolerance=self.analysis.tolerance, newton=self.analysis.newton):
+            if self.steel or self.analysis != Analysis(**self.analysis.model_dump(include=_FOR_DECKS)):
                 raise KeyProblem("steel" if self.steel else "analysis", "a deck brings its own")
         elif self.steel is None:
             raise KeyProblem("steel", "missing")
@@ -85,10 +103,39 @@ class Case(Table):
         if not isinstance(member, IBeam):
             _refuse_given({"cuts": self.cuts}, "are for girders and their parts only")
         if isinstance(member, DeckMember | MeshMember):
-            self._check_imported()
+            self._check_imported(self.surface)
         else:
-            self._check_corrosion(member)
+            self._check_corrosion(member, self.surface)
+        self._check_history()
         return self
+
+    def _check_history(self) -> None:
+        member, table = self.member, self.residual_stress
+        check_corrosion_steps(self.steps, self.surface)
+        walls = [] if isinstance(member, DeckMember | MeshMember) else member.walls()
+        parts = {f"steps.{number}": step for number, step in enumerate(self.steps)}
+        fields = {f"residual_stress.fields.{n}": each for n, each in enumerate(table.fields if table else ())}
+        for key, part in {"residual_stress": table, **parts, **fields}.items():
+            try:
+                if isinstance(part, ResidualStress):
+                    part.check_fits(walls, self.steel.hardening()[0, 1] if self.steel else 0.0)
+                elif isinstance(part, RepairStep | StressField):
+                    _check_place(part, walls)
+                elif isinstance(part, CorrodeStep) and part.surface:
+                    if isinstance(member, DeckMember | MeshMember):
+                        self._check_imported(part.surface)
+                    else:
+                        self._check_corrosion(member, part.surface)
+                if isinstance(part, RepairStep) and part.steel:
+                    self._check_units(part.steel)
+            except KeyProblem as problem:
+                raise problem.within(key) from None
+
+    @property
+    def ages_under_load(self) -> bool:
+        loaded = getattr(self.member, "dead_loads", ()) or any(isinstance(s, LoadStep) and s.load for s in self.steps)
+        corrodes = self.analysis.loss_method == "stepwise" and any(isinstance(s, CorrodeStep) for s in self.steps)
+        return bool(self.surface.ageing and loaded and corrodes and self.analysis.type == "collapse")
 
     @staticmethod
     def _check_units(steel: Steel) -> None:
@@ -103,8 +150,8 @@ class Case(Table):
         uneven = {f"{key}.correlation_length": pair and pair[0] != pair[1] for key, pair in lengths.items()}
         _refuse_given(uneven, "on this member it is the same in every direction")
 
-    def _check_imported(self) -> None:
-        surface, keys = self.surface, (*DAMAGE, "scans", "located_readings", "plates", "blend", "spacing", "ageing")
+    def _check_imported(self, surface: Corrosion) -> None:
+        keys = (*DAMAGE, "scans", "located_readings", "plates", "blend", "spacing", "ageing")
         built_in = {f"surface.{key}": getattr(surface, key) for key in keys}
         lengths: dict[str, tuple[float, float] | None] = {"surface": surface.correlation_length}
         for number, zone in enumerate(surface.zones):
@@ -115,13 +162,11 @@ class Case(Table):
         _refuse_given(built_in, "is for the built-in members only")
         self._check_even_lengths(lengths)
 
-    def _check_corrosion(self, member: Tube | PlatedMember) -> None:
-        if any(region.elements for region in (self.surface, *self.surface.zones)):
+    def _check_corrosion(self, member: Tube | PlatedMember, surface: Corrosion) -> None:
+        if any(region.elements for region in (surface, *surface.zones)):
             raise KeyProblem("surface.elements", "is for decks and meshes; name plates, or ranges of coordinates")
-        share = (
-            self._defaults()["surface", "outer_share"] if self.surface.outer_share is None else self.surface.outer_share
-        )
-        Corroding(self.surface.model_copy(update={"outer_share": share}), member.walls())
+        share = self._defaults()["surface", "outer_share"] if surface.outer_share is None else surface.outer_share
+        Corroding(surface.model_copy(update={"outer_share": share}), member.walls())
 
     def _check_tube(self, tube: Tube) -> None:
         if (self.imperfection.amplitude or 0) > tube.radius / 5:
@@ -155,7 +200,7 @@ class Case(Table):
         if isinstance(member, PlatedMember):
             return {
                 ("imperfection", "bow"): 0.0 if perfect or waves.amplitude else member.default_bow(),
-                ("surface", "outer_share"): 0.5,
+                ("surface", "outer_share"): member.outer_share,
                 ("analysis", "control"): member.possible_controls()[0],
                 ("analysis", "displacement"): member.default_displacement(),
             }

@@ -158,6 +158,10 @@ class Corrosion(_Region):
             raise KeyProblem("ageing", "needs a surveyed thickness")
         return self
 
+    def at_age(self, age: float) -> "Corrosion":
+        assert self.ageing
+        return self.model_copy(update={"ageing": self.ageing.model_copy(update={"age": age})})
+
     def share_of(self, own: float | None) -> float:
         """The outer share of a part that may have its `own`."""
         return next((share for share in (own, self.outer_share) if share is not None), 1.0)

@@ -20,10 +20,10 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
 }
 
 
-def evaluate(formula: str, points: Floats) -> Floats:
-    """In x, y, z, and r and angle (radians) about the z axis. Raises `ValueError`."""
+def evaluate(formula: str, points: Floats, **more: Floats) -> Floats:
+    """In x, y, z, and r and angle (radians) about the z axis, and `more`. Raises `ValueError`."""
     x, y, z = points.T
-    names = {"x": x, "y": y, "z": z, "r": np.hypot(x, y), "angle": np.arctan2(y, x) % (2 * np.pi), "pi": np.pi}
+    names = {"x": x, "y": y, "z": z, "r": np.hypot(x, y), "angle": np.arctan2(y, x) % (2 * np.pi), "pi": np.pi, **more}
 
     def value(node: ast.expr) -> Any:
         match node:

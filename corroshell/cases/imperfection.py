@@ -58,7 +58,7 @@ class Imperfection(Table):
         if self.formula:
             along_normal += evaluate(self.formula, model.nodes)
         if self.points:
-            along_normal += _measured(Path(self.points), model, warnings)
+            along_normal += between_points(Path(self.points), model, warnings)
         if self.shift:
             shift += np.column_stack([evaluate(formula, model.nodes) for formula in self.shift])
         if not np.isfinite(shift + along_normal[:, None]).all():
@@ -66,7 +66,8 @@ class Imperfection(Table):
         return shift + along_normal[:, None] * nodal_normals(model.nodes, model.elements)
 
 
-def _measured(path: Path, model: fe.Model, warnings: list[str]) -> Floats:
+def between_points(path: Path, model: fe.Model, warnings: list[str]) -> Floats:
+    """A file's measured values, at the nodes."""
     from scipy.interpolate import RBFInterpolator
     from scipy.spatial import KDTree
 

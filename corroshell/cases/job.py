@@ -6,7 +6,9 @@ from typing import Any
 
 from corroshell.arrays import Floats
 from corroshell.cases.analysis import Cuts
+from corroshell.cases.body import Body
 from corroshell.cases.gauge import Gauge
+from corroshell.cases.history.timeline import Timeline
 from corroshell.fe import Model
 from corroshell.fe.step import AnyStep
 from corroshell.formats.abaqus.mesh import Names
@@ -25,7 +27,7 @@ class Job:
     """As resolved, in plain values."""
     nodes: Names
     element_fields: dict[str, Floats]
-    """Constant through the analysis."""
+    """Of the corroded member."""
     drive: Gauge | None = None
     """Where a case's displacement and load are read. A deck has none."""
     seed: int | None = None
@@ -34,6 +36,10 @@ class Job:
     facts: dict[str, Any] = field(default_factory=dict)
     """For the summary."""
     findings: Findings | None = None
+    body: Body | None = None
+    """Of a case."""
+    timeline: Timeline | None = None
+    """If the case has steps or a residual stress."""
     cuts: Cuts | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from corroshell import fe
-from corroshell.arrays import Flags, Floats, Indices
+from corroshell.arrays import Flags, Indices
 from corroshell.cases.averaging import averaging_doubts, thickness_facts
+from corroshell.cases.body import Body, Losses
 from corroshell.cases.corrosion import Corrosion, CorrosionZone, survey_doubts
 from corroshell.cases.imported import named
-from corroshell.cases.pieces import hole_doubts, pieces
+from corroshell.cases.job import Job
+from corroshell.cases.pieces import pieces
+from corroshell.cases.walls import Place
 from corroshell.errors import InputError
 from corroshell.fe.constraints.rows import Rows
 from corroshell.fe.step import AnyStep
@@ -28,51 +30,57 @@ def _regions(surface: Corrosion, names: Names, count: int) -> Iterator[tuple[str
         yield key, region, np.unique(np.concatenate(sets)) if sets else np.arange(count)
 
 
-def _anchored(model: fe.Model, steps: Sequence[AnyStep], holes: Flags, piece_of: Indices) -> Flags:
-    """The largest piece of each as-built part, and the pieces that a support, a constraint or a point load holds."""
-    items = [*model.supports, *(item for step in steps for item in (*step.supports, *step.loads))]
-    held = [np.ravel(item.nodes) for item in items if isinstance(item, fe.Support | fe.PointLoad)]
-    held.append(Rows(model).pattern().indices // 6)
-    kept = piece_of[np.isin(model.elements, np.concatenate(held)).any(axis=1)]
-    part_of, by_size = (
-        pieces(model.elements, np.ones_like(holes)),
-        np.argsort(-np.bincount(piece_of)[piece_of] * ~holes),
-    )
-    largest = piece_of[by_size[np.unique(part_of[by_size], return_index=True)[1]]]
-    return ~holes & np.isin(piece_of, np.r_[kept, largest])
+class MeshBody(Body):
+    def __init__(self, model: fe.Model, steps: Sequence[AnyStep], names: Names) -> None:
+        super().__init__(model.elements, model.thickness, model.offset)
+        self._model, self._steps, self._names = model, steps, names
+
+    def corroded(self, table: Corrosion) -> Flags:
+        regions = [elements for *_, elements in _regions(table, self._names, len(self.wall))]
+        return np.isin(np.arange(len(self.wall)), np.concatenate([[], *regions]))
+
+    def losses(self, table: Corrosion, warnings: list[str]) -> Losses:
+        """A later zone covers an earlier."""
+        top, bottom = np.zeros((2, len(self.wall)))
+        for key, region, elements in _regions(table, self._names, len(top)):
+            least, wall = float(self.wall[elements].min()), float(self.wall[elements].max())
+            if wall - least > 1e-6 * wall:
+                raise InputError(f"{key}.elements: these are {least:g} to {wall:g} thick; give each wall its own zone")
+            try:
+                statistics = table.statistics_of(region, wall)
+            except KeyProblem as problem:
+                raise InputError(f"{key}.{problem.key}: {problem}") from None
+            corners = self._model.nodes[self.elements[elements]]
+            top[elements], bottom[elements], kept = scattered_losses(wall, corners, statistics, table.seed)
+            warnings += [*averaging_doubts(kept), *survey_doubts(region, wall)]
+        return Losses(top, bottom, self.corroded(table) & (self.wall - top - bottom <= table.hole_limit(self.wall)))
+
+    def within(self, place: Place, sets: Sequence[str]) -> Flags:
+        chosen = np.full(len(self.wall), not sets)
+        for name in sets:
+            chosen[named(self._names, name, "elements")] = True
+        return chosen
+
+    def _carrying(self, holes: Flags, piece_of: Indices) -> Flags:
+        """The largest piece of each as-built part, and those that a support, a constraint or a point load holds."""
+        items = [*self._model.supports, *(item for step in self._steps for item in (*step.supports, *step.loads))]
+        held = [np.ravel(item.nodes) for item in items if isinstance(item, fe.Support | fe.PointLoad)]
+        held.append(Rows(self._model).pattern().indices // 6)
+        kept = piece_of[np.isin(self.elements, np.concatenate(held)).any(axis=1)]
+        part_of = pieces(self.elements, np.ones_like(holes))
+        by_size = np.argsort(-np.bincount(piece_of)[piece_of] * ~holes)
+        largest = piece_of[by_size[np.unique(part_of[by_size], return_index=True)[1]]]
+        return ~holes & np.isin(piece_of, np.r_[kept, largest])
 
 
-def corrode(
-    model: fe.Model, steps: Sequence[AnyStep], names: Names, surface: Corrosion
-) -> tuple[fe.Model, dict[str, Floats], dict[str, Any], list[str]]:
-    """The corroded model, its element fields, facts for the summary, and warnings. A later zone covers an earlier."""
-    top, bottom = np.zeros((2, len(model.elements)))
-    corroded = np.zeros(len(top), dtype=bool)
-    warnings: list[str] = []
-    for key, region, elements in _regions(surface, names, len(top)):
-        walls = model.thickness[elements]
-        if np.ptp(walls) > 1e-6 * walls.max():
-            raise InputError(
-                f"{key}.elements: these are {walls.min():g} to {walls.max():g} thick; give each wall its own zone"
-            )
-        try:
-            statistics = surface.statistics_of(region, float(walls.max()))
-        except KeyProblem as problem:
-            raise InputError(f"{key}.{problem.key}: {problem}") from None
-        corners = model.nodes[model.elements[elements]]
-        top[elements], bottom[elements], kept = scattered_losses(float(walls.max()), corners, statistics, surface.seed)
-        corroded[elements] = True
-        warnings += [*averaging_doubts(kept), *survey_doubts(region, float(walls.max()))]
-    thickness = model.thickness - top - bottom
-    if (holes := corroded & (thickness <= surface.hole_limit(model.thickness))).any():
-        piece_of = pieces(model.elements, ~holes)
-        thickness[~(anchored := _anchored(model, steps, holes, piece_of))] = 0.0
-        warnings += hole_doubts(model.elements, holes, anchored, piece_of)
-    underside = model.offset - model.thickness / 2 + bottom
-    sections = []
-    for section in model.sections:
-        own = model.chosen_elements(section.elements, "a section")
-        sections.append(replace(section, bottom=underside[own], top=underside[own] + thickness[own]))
-    new = model.replaced(sections=sections)
-    facts = {"elements": thickness_facts(thickness[corroded]), **surface.survey_facts()} if corroded.any() else {}
-    return new, {"thickness": new.thickness, "loss_top": top, "loss_bottom": bottom}, facts, warnings
+def corroded_job(job: Job, names: Names, surface: Corrosion) -> Job:
+    """`job` is that of the sound member, and `names` those of its elements."""
+    body, warnings, sections = MeshBody(job.model, job.steps, names), list(job.warnings), []
+    bottom, top = body.faces(losses := body.losses(surface, warnings), warnings)
+    for section in job.model.sections:
+        own = job.model.chosen_elements(section.elements, "a section")
+        sections.append(replace(section, bottom=bottom[own], top=top[own]))
+    model, corroded = job.model.replaced(sections=sections), body.corroded(surface)
+    facts = {"elements": thickness_facts(model.thickness[corroded]), **surface.survey_facts()} if corroded.any() else {}
+    fields = {"thickness": model.thickness, "loss_top": losses.top, "loss_bottom": losses.bottom}
+    return replace(job, model=model, element_fields=fields, facts=facts, body=body, warnings=warnings)

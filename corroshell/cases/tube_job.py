@@ -9,15 +9,15 @@ import numpy as np
 
 from corroshell.arrays import Floats
 from corroshell.assess.tube import BAND_DEVIATIONS, Plantema, band_length
-from corroshell.cases.averaging import averaged, thickness_facts
+from corroshell.cases.averaging import thickness_facts
+from corroshell.cases.body import WalledBody
 from corroshell.cases.case import Case
 from corroshell.cases.corroding import Corroding
 from corroshell.cases.gauge import Gauge
 from corroshell.cases.job import Findings, Job
 from corroshell.cases.measured import PlacedScan
-from corroshell.cases.pieces import hole_doubts, pieces, spanning
 from corroshell.cases.tube import Tube
-from corroshell.errors import InputError, MemberSevered
+from corroshell.errors import InputError
 from corroshell.fe import Model, Section
 from corroshell.formats.abaqus.mesh import Names
 from corroshell.materials import Steel
@@ -88,15 +88,12 @@ def _by_formula(tube: Tube, steel: Steel, surface: Surface) -> tuple[dict[str, A
 def tube_job(case: Case, tube: Tube) -> Job:
     """`case` has been resolved."""
     assert case.steel
-    corroding, elements = Corroding(case.surface, tube.walls()), tube.elements()
-    (surface,), warnings = (surfaces := corroding.surfaces()).values(), corroding.warnings
-    outer, inner, holes, doubts = averaged(surface, tube.lines(), case.surface.hole_limit(tube.wall), "the surface")
-    base, top = tube.rings()[[0, -1]]
-    piece_of = pieces(elements, ~holes)
-    if not (kept := spanning(elements, piece_of, ~holes, [base, top])).any():
-        raise MemberSevered("surface: the wall is lost right round the tube, so no load can pass from top to base")
-    bottom, thickness = inner - tube.wall / 2, (tube.wall - outer - inner) * kept
-    section = Section(case.steel, bottom, bottom + thickness, points=case.analysis.section_points)
+    (wall,), elements, (base, top) = tube.walls(), tube.elements(), tube.rings()[[0, -1]]
+    corroding, body = Corroding(case.surface, [wall]), WalledBody(elements, {wall: tube.lines()}, [0.0], [[base, top]])
+    (surface,), warnings, doubts = (surfaces := corroding.surfaces()).values(), corroding.warnings, list[str]()
+    losses = body.averaged(surfaces, case.surface, doubts)
+    inner, outer = body.faces(losses, doubts)
+    section = Section(case.steel, inner, outer, points=case.analysis.section_points)
     sets = {"BASE": base, "TOP": top, "DRIVEN": top}
     model = Model(tube.nodes(_bulge(case, tube, warnings)), elements, [section], tube.supports(), sets)
     names, drive = Names.counted("node", len(model.nodes)), Gauge("TOP", top, 3, -1.0)
@@ -112,7 +109,7 @@ def tube_job(case: Case, tube: Tube) -> Job:
         input={},
         drive=drive,
         surfaces=surfaces,
-        element_fields={"thickness": model.thickness, "loss_top": outer, "loss_bottom": inner},
+        element_fields={"thickness": model.thickness, "loss_top": losses.top, "loss_bottom": losses.bottom},
         facts={
             "surface": thickness_facts(surface.thickness),
             "elements": thickness_facts(model.thickness),
@@ -120,6 +117,7 @@ def tube_job(case: Case, tube: Tube) -> Job:
             **formula,
         },
         findings=findings,
+        body=body,
         notes=corroding.notes,
-        warnings=[*_mesh_doubts(tube, model), *doubts, *hole_doubts(elements, holes, kept, piece_of), *warnings],
+        warnings=[*_mesh_doubts(tube, model), *doubts, *warnings],
     )

@@ -1,7 +1,7 @@
 """The walls of a built-in member as corrosion sees them, and the places on them that a case can name."""
 
 from collections.abc import Iterator, Sequence
-from typing import Annotated, Any, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, model_validator
 
@@ -19,6 +19,8 @@ def _plate_name(name: Any) -> Any:
 
 PlateNames = Annotated[tuple[Annotated[str, BeforeValidator(_plate_name)], ...], BeforeValidator(listed)]
 COORDINATES = "x", "y", "z", "angle"
+Welds = Literal["edges", "middle"] | None
+"""Where a plate is welded along its first axis."""
 
 
 class Axis(NamedTuple):
@@ -49,6 +51,9 @@ class Wall(NamedTuple):
     """The coordinate that stands still on a plate, and its value."""
     outer_scale: float = 1.0
     """A length round a tube's outside, over the same on its mid-surface."""
+    welds: Welds = None
+    by_default: bool = False
+    """It corrodes where no plates are named, even if it is not the first."""
 
     @property
     def periodic(self) -> bool:
@@ -61,11 +66,13 @@ class Wall(NamedTuple):
 
 
 def named_walls(walls: Sequence[Wall], names: Sequence[str]) -> list[Wall]:
-    """With no names, the first: the web, or the only one. Raises `KeyProblem`."""
+    """With no names, the web, the only one, or all of a box. Raises `KeyProblem`."""
     known = dict.fromkeys([*(wall.name for wall in walls), *(group for wall in walls for group in wall.groups), "all"])
     for name in (name for name in names if name not in known):
         raise KeyProblem("plates", f"the member has no '{name}'; it has {', '.join(known)}")
-    return [wall for wall in walls if {wall.name, *wall.groups, "all"} & set(names)] if names else [walls[0]]
+    if not names:
+        return [wall for wall in walls if wall.by_default or wall is walls[0]]
+    return [wall for wall in walls if {wall.name, *wall.groups, "all"} & set(names)]
 
 
 def refuse_beyond(walls: Sequence[Wall], name: str, span: Span) -> None:

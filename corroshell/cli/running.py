@@ -15,6 +15,7 @@ from corroshell.fe import Step
 from corroshell.formats import Result
 from corroshell.formats.folder import ResultFolder, vacant_folder
 from corroshell.jobs.running import Run
+from corroshell.report.history import history_lines
 from corroshell.report.lines import outcome_lines, surface_lines
 from corroshell.report.units import describe_load
 
@@ -41,7 +42,11 @@ def _latest(result: Result) -> str:
     if not len(curve["step"]):
         return f"mode {len(result.modes)}"
     if "load" in curve:
-        return f"increment {len(result.load)}: {describe_load(result.load[-1])} at {result.displacement[-1]:.3f} mm"
+        text = f"increment {len(result.load)}: {describe_load(result.load[-1])} at {result.displacement[-1]:.3f} mm"
+        kind = result.summary["steps"][curve["step"][-1] - 1] if "steps" in result.summary else "analysis"
+        if kind == "corrode":
+            kind = f"{curve['age'][-1]:.1f} years" if "age" in curve else f"{curve['loss_share'][-1]:.0%} of the loss"
+        return text + f" ({kind})" * (kind != "analysis")
     return f"step {curve['step'][-1]}, increment {curve['increment'][-1]}: load factor {curve['load_factor'][-1]:.5g}"
 
 
@@ -81,7 +86,7 @@ def _conclude(result: Result, folder: Path) -> None:
         note(f"Warning: {warning}")
     if reason := result.summary["reason"]:
         note(f"Stopped early: {reason}. The {result.summary['increments']} converged increments are kept.")
-    print(*outcome_lines(result), sep="\n")
+    print(*history_lines(result.summary), *outcome_lines(result), sep="\n")
     print(f"Results in {folder} ({result.summary['seconds']:.1f} s)")
 
 

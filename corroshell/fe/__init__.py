@@ -5,7 +5,7 @@ from corroshell.fe.constraints.kinds import Distributing, Equation, Link
 from corroshell.fe.increment import Increment
 from corroshell.fe.loads import BodyForce, EdgeLoad, Gravity, PointLoad, Pressure, Support
 from corroshell.fe.model import Model, Section
-from corroshell.fe.step import Amplitude, Buckle, Perturbation, Step
+from corroshell.fe.step import Amplitude, Buckle, Loss, Perturbation, Step
 
 __all__ = [
     "Amplitude",
@@ -17,6 +17,7 @@ __all__ = [
     "Gravity",
     "Increment",
     "Link",
+    "Loss",
     "Model",
     "Perturbation",
     "PointLoad",

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from corroshell.arrays import Floats, Indices
+from corroshell.arrays import Flags, Floats, Indices
 from corroshell.fe.batches import batches
 from corroshell.fe.elements.corotation import Placement
 from corroshell.fe.elements.geometry import measure
@@ -16,6 +16,7 @@ from corroshell.fe.model import Model
 from corroshell.fe.team import Team
 
 _NONE = np.empty((0, 6))
+_GHOST = 1e-6  # of its stiffness: enough for an element that has yet to enter to follow the others
 
 
 class Response(NamedTuple):
@@ -49,8 +50,9 @@ def _shells(model: Model, blocks: Indices) -> Shells:
 class Assembly:
     """A model laid out for the kernels, with the one tangent matrix that they fill."""
 
-    def __init__(self, model: Model, team: Team) -> None:
+    def __init__(self, model: Model, team: Team, waiting: Flags | bool = False) -> None:
         self.model, self._team = model, team
+        self.present = (model.thickness > 0) & np.logical_not(waiting)
         count = len(model.nodes)
         pairs = model.elements[:, :, None] * count + model.elements[:, None, :]
         entries = np.sort(np.concatenate([pairs[model.solid].ravel(), np.arange(count) * (count + 1)]))
@@ -59,7 +61,10 @@ class Assembly:
         self.graph = sparse.csr_array((np.ones(len(entries)), *pattern), shape=(count, count))
         self.tangent = sparse.bsr_array((np.zeros((len(entries), 6, 6)), *pattern), shape=(6 * count,) * 2)
         self.shells = _shells(model, np.searchsorted(entries, pairs))
-        self._batches = batches(self.shells, model.solid, team.size)
+        self.area = self.shells.shape.area * np.where(waiting, _GHOST, 1.0)
+        """With which each element counts."""
+        self._batches = batches(self.shells, model.solid, self.area, team.size)
+        self._rest = Placement(np.zeros((count, 6)), np.tile([1.0, 0.0, 0.0, 0.0], (count, 1)))
         self._unwritten = np.flatnonzero((model.thickness == 0) | (model.points < model.points.max()))
 
         area = self.shells.shape.area[model.solid]
@@ -72,10 +77,10 @@ class Assembly:
 
     def _blank(self, like: History) -> History:
         """For the kernel to fill. It writes neither holes nor the points that a section lacks."""
-        history = History(*(np.empty(array.shape) for array in like))
-        for array in history:
+        stress, plastic_strain, strain, force = arrays = [np.empty(array.shape) for array in like[:4]]
+        for array in arrays:
             array[self._unwritten] = 0.0
-        return history
+        return History(stress, plastic_strain, strain, force, like.slack)
 
     def add_to_diagonal(self, values: Floats) -> None:
         """`values` is (nodes, 6)."""
@@ -83,10 +88,11 @@ class Assembly:
         self.tangent.data[np.flatnonzero(rows == self.graph.indices)[:, None], np.arange(6), np.arange(6)] += values
 
     def at_rest(self) -> tuple[Placement, History]:
-        nodes, (elements, points, _) = len(self.model.nodes), self.model.initial_stress.shape
-        place = Placement(np.zeros((nodes, 6)), np.tile([1.0, 0.0, 0.0, 0.0], (nodes, 1)))
+        elements, points, _ = self.model.initial_stress.shape
         strain, force = np.zeros((2, elements, 18))
-        return place, History(self.model.initial_stress, np.zeros((elements, points)), strain, force)
+        return self._rest, History(
+            self.model.initial_stress, np.zeros((elements, points)), strain, force, np.empty((0, 8))
+        )
 
     def respond(self, place: Placement, old: History, with_tangent: bool = False, motion: Floats = _NONE) -> Response:
         """The state reached from `old` in one step to `place`. `with_tangent` refills `self.tangent`.
@@ -94,6 +100,14 @@ class Assembly:
         With a `motion`, the strains are those that are linear in it about `place`.
         """
         return self._sum(self.shells, Trial(place, old, self._blank(old), motion, _NONE), with_tangent)
+
+    def strained(
+        self, place: Placement, sections: tuple[Shells, History], linear: bool, with_tangent: bool = False
+    ) -> Response:
+        """The same for sections whose faces may have receded. If `linear`, equilibrium is on the as-built shape."""
+        shells, old = sections
+        shape, motion = (self._rest, place.displacement) if linear else (place, _NONE)
+        return self._sum(shells, Trial(shape, old, self._blank(old), motion, _NONE), with_tangent)
 
     def perturb(self, place: Placement, motion: Floats, with_tangent: bool = False) -> Response:
         """The elastic stresses and forces that a small `motion` about `place` adds."""

@@ -2,24 +2,24 @@
 
 import numpy as np
 
-from corroshell.arrays import Indices
+from corroshell.arrays import Floats, Indices
 from corroshell.fe.elements.shell import Groups, Shells
 from corroshell.lanes import WIDTH
 
 _GROUPS_IN_A_PATCH = 64  # neighbours in the mesh's own order, which share their nodes' place in the cache
 
 
-def _groups(shells: Shells, solid: Indices) -> Groups:
+def _groups(shells: Shells, solid: Indices, area: Floats) -> Groups:
     kinds = (shells.layers.steel * (shells.layers.points.max() + 1) + shells.layers.points)[solid]
     alike = [solid[kinds == kind] for kind in np.unique(kinds)]
     elements = np.concatenate([np.pad(each, (0, -len(each) % WIDTH), mode="edge") for each in alike])
-    area = np.concatenate([np.pad(shells.shape.area[each], (0, -len(each) % WIDTH)) for each in alike])
+    area = np.concatenate([np.pad(area[each], (0, -len(each) % WIDTH)) for each in alike])
     return Groups(elements.reshape(-1, WIDTH), area.reshape(-1, WIDTH))
 
 
-def batches(shells: Shells, solid: Indices, threads: int) -> list[list[Groups]]:
+def batches(shells: Shells, solid: Indices, area: Floats, threads: int) -> list[list[Groups]]:
     """Rounds of work. The patches of one round share no node, and are dealt out among the threads."""
-    groups = _groups(shells, solid)
+    groups = _groups(shells, solid, area)
     rounds: list[tuple[list[Indices], np.ndarray]] = []
     for patch in np.array_split(np.arange(len(groups.area)), 1 + len(groups.area) // _GROUPS_IN_A_PATCH):
         nodes = shells.nodes[groups.elements[patch]]

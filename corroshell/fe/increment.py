@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from corroshell.arrays import Floats
+from corroshell.arrays import Flags, Floats
 from corroshell.fe.elements.corotation import Placement
 from corroshell.fe.elements.section import History
 from corroshell.fe.elements.shell import Shells
@@ -51,6 +51,13 @@ class Increment:
     place: Placement = field(repr=False)
     history: History = field(repr=False)
     shells: Shells = field(repr=False)
+    present: Flags = field(repr=False)
+    """(elements): those that are neither holes nor yet to enter."""
+
+    @property
+    def faces(self) -> Floats:
+        """(2, elements): the heights of the bottom and the top as far as they have receded, without the stretch."""
+        return self.shells.layers.offset + np.c_[[-0.5, 0.5]] * self.shells.layers.thickness
 
     @property
     def displacement(self) -> Floats:

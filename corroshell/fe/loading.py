@@ -28,6 +28,11 @@ class Loads(NamedTuple):
     def plus(self, factor: float, other: "Loads") -> "Loads":
         return Loads(*(mine + factor * theirs for mine, theirs in zip(self, other, strict=True)))
 
+    def on(self, elements: Flags) -> "Loads":
+        """Without what acts on the other elements."""
+        edge = self.edge * elements[:, None, None] if self.edge.any() else self.edge
+        return Loads(self.nodal, self.pressure * elements, self.weight * elements[:, None], edge)
+
 
 class Target(NamedTuple):
     """What a step asks for at load factor 1. The first two are in the nodes' own axes."""

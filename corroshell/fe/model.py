@@ -1,5 +1,6 @@
 """A shell structure before any load."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -84,6 +85,17 @@ class Model:
         names = "nodes", "elements", "sections", "supports", "node_sets", "constraints", "axes"
         return Model(**{name: getattr(self, name) for name in names} | changes)
 
+    @property
+    def faces(self) -> Floats:
+        """(2, elements): the heights of the bottom and the top."""
+        return self.offset + np.c_[[-0.5, 0.5]] * self.thickness
+
+    def with_faces(self, bottom: Floats, top: Floats) -> "Model":
+        """As a later step finds it. Its `sections` and `initial_stress` are still those that it started with."""
+        model = copy.copy(self)
+        model._set_faces(bottom, top)
+        return model
+
     def to_local(self, values: Floats) -> Floats:
         """From (nodes, 6) in global axes to each node's own."""
         if self.axes is None:
@@ -121,13 +133,15 @@ class Model:
             self.initial_stress[elements, : section.points] = mohr_stress(stress)
         if len(bare := np.flatnonzero(self.section_of < 0)):
             raise InputError(f"element {bare[0]} has no section ({len(bare)} in all)")
+        self.points = np.array([section.points for section in self.sections])[self.section_of]
+        self._set_faces(bottom, top)
 
+    def _set_faces(self, bottom: Floats, top: Floats) -> None:
         self.thickness, self.offset = top - bottom, (top + bottom) / 2
         rounding = 1e-9 * max(np.abs(top).max(), np.abs(bottom).max())
         if len(inverted := np.flatnonzero(self.thickness < -rounding)):
             raise InputError(f"element {inverted[0]} has its top face below its bottom face")
         self.thickness[self.thickness <= rounding] = 0.0
-        self.points = np.array([section.points for section in self.sections])[self.section_of]
         self.solid = np.flatnonzero(self.thickness)
         """The elements that are not holes."""
         if not len(self.solid):

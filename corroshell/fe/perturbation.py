@@ -34,7 +34,7 @@ class Base:
 
     def _assemble(self, stressed: bool) -> Floats:
         """Assemble the elastic tangent, and return the unbalanced forces that the constraints carry."""
-        assembly, (place, history, loads, _) = self._assembly, self._standing
+        assembly, (place, history, loads, *_) = self._assembly, self._standing
         if not self._linear:
             # With no change of strain, no point yields.
             force = assembly.respond(place, history, with_tangent=True).force

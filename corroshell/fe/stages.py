@@ -14,6 +14,7 @@ from corroshell.fe.assembly import Assembly
 from corroshell.fe.constraints.freedom import Freedom
 from corroshell.fe.constraints.rows import Rows
 from corroshell.fe.loading import Loads, Target, target
+from corroshell.fe.metal import Metal
 from corroshell.fe.mobility import refuse_if_free
 from corroshell.fe.step import AnyStep, Buckle, Step
 
@@ -26,6 +27,9 @@ class Stage(NamedTuple):
     timed: list[tuple[Floats, Target]]
     freedom: Freedom
     mode_freedom: Freedom
+    metal: Metal
+    assembly: Assembly  # of the metal at the step's end
+    whole: Target  # all that the step ever holds or loads
 
     def aim_at(self, factor: float, loads: Loads, displacement: Floats) -> Target:
         """Given the loads and the displacement, in the nodes' own axes, at the start of the step."""
@@ -42,7 +46,7 @@ class Stage(NamedTuple):
         """Steps over which everything is linear, each with its span of the load factor."""
         step = self.step
         assert isinstance(step, Step)
-        corners = [[0.0, 1.0]]
+        corners = [[0.0, 1.0], self.metal.corners() if step.loss and step.loss.method == "stepwise" else []]
         for curve, _ in self.timed:
             corners += [curve[:, 0].clip(0, 1).tolist(), [_JUMP] * bool(np.interp(0, *curve.T))]
         for low, high in pairwise(np.unique(np.concatenate(corners).round(12)).tolist()):
@@ -52,7 +56,7 @@ class Stage(NamedTuple):
             yield replace(step, **scaled), (low, high)
 
 
-def prepare(assembly: Assembly, rows: Rows, step: AnyStep, when: str) -> Stage:
+def prepare(assembly: Assembly, rows: Rows, step: AnyStep, metal: Metal, when: str) -> Stage:
     """Raises `InputError`. `when` names the step in messages."""
     model = assembly.model
 
@@ -79,4 +83,4 @@ def prepare(assembly: Assembly, rows: Rows, step: AnyStep, when: str) -> Stage:
     if isinstance(step, Buckle) and step.mode_supports is not None:
         held = target(model, [*model.supports, *step.mode_supports])
         mode_freedom = freedom_of(held._replace(displacement=0 * held.displacement))
-    return Stage(step, aim, timed, freedom, mode_freedom)
+    return Stage(step, aim, timed, freedom, mode_freedom, metal, assembly, whole)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import Literal, get_args
 
 from numpy.typing import ArrayLike
 
@@ -15,6 +16,27 @@ class Amplitude:
 
     curve: ArrayLike
     items: Sequence[Load | Support]
+
+
+LossMethod = Literal["stepwise", "one-step", "frozen"]
+
+
+@dataclass(frozen=True, eq=False)
+class Loss:
+    """The faces of every element at the step's end, as in a `Section`; or rows of them, evenly along the load factor.
+
+    The methods are those of Goto and Kawanishi. `stepwise` removes the metal as the load factor rises. `one-step`
+    removes it all at the start, and releases its forces over the step. `frozen` never releases them: they stay
+    on as fictitious loads. The metal that is left keeps its stress and its plastic strain.
+    """
+
+    bottom: ArrayLike
+    top: ArrayLike
+    method: LossMethod = "stepwise"
+
+    def __post_init__(self) -> None:
+        if self.method not in get_args(LossMethod):
+            raise InputError(f"method: should be one of {', '.join(get_args(LossMethod))}, not {self.method!r}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +58,8 @@ class Step:
     """The step ends at this load factor, which may be infinite with `arc_length`..."""
     end_below_peak: float | None = None
     """...or once the load has fallen to this share of its peak..."""
+    standing_factor: float = 0.0
+    """(The load that is on at the start, in load factors, which counts in that peak.)"""
     end_displacement: tuple[int, int, float] | None = None
     """...or once this (node, degree of freedom) has passed this displacement..."""
     end_increments: int | None = None
@@ -56,6 +80,11 @@ class Step:
     """Or such damping as would take this share of the strain energy, if the step stayed linear."""
     amplitudes: Sequence[Amplitude] = ()
     """Further loads and supports, which are not ramped."""
+    loss: Loss | None = None
+    entering: ArrayLike | None = None
+    """Elements that carry nothing until this step, and start it free of stress in the shape that they have followed."""
+    may_collapse: bool = False
+    """Where no path leads on, jump to a stable state nearby; or raise `Collapsed` if the loads sink away instead."""
 
     def __post_init__(self) -> None:
         for name in "end_factor", "first_increment", "max_increment", "max_increments":
@@ -70,6 +99,10 @@ class Step:
             raise InputError("damping: should not be negative")
         if self.arc_length and (self.damping or self.damping_share or self.amplitudes):
             raise InputError("arc_length: cannot go with damping or amplitudes, which need a rising load factor")
+        if (self.loss or self.may_collapse) and (self.arc_length or self.end_factor != 1):
+            raise InputError("loss and may_collapse: need a load factor that rises to 1, without arc_length")
+        if self.loss and (self.end_below_peak or self.end_displacement or self.end_increments):
+            raise InputError("loss: the step must run to load factor 1")
         if self.amplitudes and (self.end_factor != 1 or self.end_below_peak or self.end_displacement):
             raise InputError("amplitudes: the step must run to load factor 1")
 

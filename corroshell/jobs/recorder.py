@@ -13,6 +13,7 @@ from corroshell.cases.gauge import Gauge, gauge
 from corroshell.cases.job import Job
 from corroshell.fe import Increment, Step
 from corroshell.formats.result import FORMAT_VERSION, Frame, Result
+from corroshell.jobs.chronicle import Chronicle
 from corroshell.jobs.doubts import Event, doubts
 from corroshell.version import __version__
 
@@ -53,7 +54,12 @@ def _digest(job: Job) -> str:
     """Of the input, and of the model too, since a case may name files that change."""
     digest = hashlib.sha256((text := json.dumps(job.input, sort_keys=True)).encode())
     if '"file"' in text or '"points"' in text or not job.drive:
-        digest.update(job.model.nodes.astype(np.float32).tobytes() + job.model.thickness.astype(np.float32).tobytes())
+        digest.update(
+            job.model.nodes.astype(np.float32).tobytes() + job.element_fields["thickness"].astype(np.float32).tobytes()
+        )
+        if job.timeline:
+            losses = [loss for period in job.timeline.periods for loss in period.mean_losses]
+            digest.update(np.array([job.model.initial_stress.sum(), *losses], dtype=np.float32).tobytes())
     return digest.hexdigest()[:16]
 
 
@@ -65,6 +71,7 @@ class Recorder:
         self._monitors = {(f"U{each.dof}@{each.name}", f"RF{each.dof}@{each.name}"): each for each in gauges}
         own = ("displacement", "load") if job.drive else ()
         extra = ("negative_pivots",) if job.drive else ("negative_pivots", "max_displacement", "step_load")
+        self.chronicle = Chronicle(job, job.timeline) if job.timeline else None
         self._columns = (
             "step",
             "increment",
@@ -72,6 +79,7 @@ class Recorder:
             *own,
             *(name for pair in self._monitors for name in pair),
             *extra,
+            *(self.chronicle.columns if self.chronicle else ()),
         )
         # The peak that matters is that of the last general step.
         general = [number for number, step in enumerate(job.steps, start=1) if isinstance(step, Step)]
@@ -112,6 +120,7 @@ class Recorder:
 
     def add(self, increment: Increment) -> Frame:
         frame, self._latest = _frame(self.job, increment), increment
+        frame |= self.chronicle.fields(increment) if self.chronicle else {}
         if increment.eigenvalue is not None:
             self._modes.append((increment.eigenvalue, increment.displacement))
             if self.job.drive:
@@ -122,6 +131,8 @@ class Recorder:
         where = f"load factor {increment.load_factor:.4g} of step {increment.step}"
         if self.job.drive:
             where = f"a displacement of {abs(row['displacement']):.4g} mm (load {abs(row['load']):.4g} N)"
+        if self.chronicle:
+            self.chronicle.add(increment, row)
         self._rows.append(row)
         self._events.append(
             Event(where, increment.unstable, increment.snapped, increment.hourglass_share, increment.damping_share)
@@ -138,11 +149,15 @@ class Recorder:
         if wanted and not self._at_load and (loads := np.r_[0, self._column("load")])[-1] >= wanted:
             share, fixed = (wanted - loads[-2]) / (loads[-1] - loads[-2]), self.job.element_fields
             self._at_load = {name: share * new + (1 - share) * self._last.get(name, 0.0) for name, new in frame.items()}
-            self._at_load |= fixed
+            self._at_load |= {name: frame[name] for name in fixed}
 
     def _main_path(self) -> tuple[Floats, Floats]:
         own = self._column("step") == self._main_step
         return self._column("displacement")[own], self._column("load")[own]
+
+    @property
+    def _collapse(self) -> dict[str, Any] | None:
+        return self.chronicle.collapse if self.chronicle else None
 
     def _reached_plateau(self) -> bool:
         travel, loads = self._main_path()
@@ -156,6 +171,8 @@ class Recorder:
 
     def _findings(self) -> dict[str, Any]:
         """Of a case."""
+        if self._collapse:
+            return {"reached_plateau": False, "buckling_loads": None}
         travel, loads = self._main_path()
         return {
             "reached_plateau": self._reached_plateau(),
@@ -164,17 +181,20 @@ class Recorder:
         }
 
     def _passed_peak(self) -> bool:
+        if self._collapse:
+            return False
         row, loads = self._peak[0], self._loads()
         return row is not None and bool(
             (np.isfinite(loads) & (loads < loads[row] - _PEAK_DROP * abs(loads[row])))[row:].any()
         )
 
     def _warnings(self, status: str) -> Iterator[str]:
-        yield from self.job.warnings
+        yield from self.chronicle.warnings() if self.chronicle else self.job.warnings
         analysis = self.job.input.get("analysis", {})
         sought = (
             self.job.drive
             and status != "running"
+            and not self._collapse
             and analysis["type"] == "collapse"
             and (self._rows or not self._modes)
         )
@@ -191,6 +211,10 @@ class Recorder:
         job, latest, standing = self.job, self._latest, self._standing
         curve, row = {name: self._column(name) for name in self._columns}, self._peak[0] if job.drive else None
         row = None if job.input.get("analysis", {}).get("type") == "buckling" else row
+        if self.chronicle and row is not None and (self._collapse or not np.isfinite(self._loads()[row])):
+            # The standing load says nothing of the strength that the corroded member would have.
+            row = None
+        facts = job.facts | (self._findings() if job.drive else {})
         summary = {
             "format_version": FORMAT_VERSION,
             "status": status,
@@ -207,8 +231,7 @@ class Recorder:
             "damping_share": max((event.damping_share for event in self._events), default=0.0),
             "warnings": list(self._warnings(status)),
             "notes": job.notes,
-            **job.facts,
-            **(self._findings() if job.drive else {}),
+            **(self.chronicle.facts(facts) if self.chronicle else facts),
             "seed": job.seed,
             "package_version": __version__,
             "input_digest": self.digest,

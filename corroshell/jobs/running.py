@@ -12,10 +12,11 @@ from corroshell.cases import Case
 from corroshell.cases.building import Modes
 from corroshell.cases.inputs import read_job
 from corroshell.cases.job import Job
-from corroshell.errors import AnalysisStopped, AnalysisWarning, InputError
+from corroshell.errors import AnalysisStopped, AnalysisWarning, Collapsed, InputError
 from corroshell.formats import Result
 from corroshell.formats.folder import ResultFolder
 from corroshell.jobs.recorder import Recorder
+from corroshell.report.history import collapse_line
 from corroshell.report.sections import SectionCut, section_cut
 
 INTERRUPTED = "interrupted by the user"
@@ -50,6 +51,9 @@ class Run:
         try:
             with closing(self._increments):
                 self._follow(folder, listen)
+        except Collapsed as collapse:
+            assert self.recorder.chronicle
+            self.recorder.chronicle.collapsed(collapse.step)
         except AnalysisStopped as stop:
             reason = str(stop)
         except KeyboardInterrupt:
@@ -77,6 +81,8 @@ class Run:
                 folder.add_frame(result, frame)
                 folder.update(result)
             listen(result)
+        if self.recorder.chronicle:
+            self.recorder.chronicle.finished()
 
 
 def _draw(result: Result, cuts: list[SectionCut], folder: Path) -> str | None:
@@ -114,6 +120,8 @@ def run(
     reason = result.summary["reason"]
     if reason == INTERRUPTED:
         raise KeyboardInterrupt
+    if collapse := result.summary.get("collapse"):
+        warnings.warn(f"{collapse_line(collapse)}, so it has no peak_load.", AnalysisWarning, stacklevel=2)
     for message in [*([f"Stopped early: {reason}."] if reason else []), *result.warnings]:
         warnings.warn(message, AnalysisWarning, stacklevel=2)
     return result

@@ -46,7 +46,7 @@ def _write(job: Job, walls: list[Wall], folder: Path) -> Iterator[str]:
     if corroded:
         draw_surfaces(corroded, folder / "surface.png")
     else:
-        draw_thickness(job.model.nodes, job.model.elements, job.model.thickness, folder / "surface.png")
+        draw_thickness(job.model.nodes, job.model.elements, job.element_fields["thickness"], folder / "surface.png")
     write_frame(folder / "surface.vtu", job.model.nodes, job.model.elements, job.element_fields)
     yield from ("surface.png", "surface.vtu")
     for wall, surface in corroded:

@@ -11,7 +11,9 @@ from corroshell.report.units import describe_load, highest_name, load_unit
 
 
 def _case_path(axes: Axes, result: Result) -> None:
-    peak, at = result.peak_load or 0.0, result.displacement_at_peak or 0.0
+    peak, at = result.peak_load, result.displacement_at_peak
+    if peak is None or at is None:
+        peak, at = float(result.load[-1]), float(result.displacement[-1])
     size, unit = load_unit(peak)
     x, y = np.r_[0, result.displacement], np.r_[0, result.load] / size
     axes.plot(x, y, "-o", color=BLUE, linewidth=1.2, markersize=2.2, label="Converged increments")
@@ -19,6 +21,18 @@ def _case_path(axes: Axes, result: Result) -> None:
     axes.plot(at, peak / size, "o", color=RED, fillstyle="none", markersize=7, label=label)
     across, up = ("Shortening", "Axial load") if "tube" in result.surfaces else ("Displacement", "Load")
     axes.set(xlabel=f"{across} (mm)", ylabel=f"{up} ({unit})")
+    axes.legend(loc="lower right", frameon=False)
+
+
+def _corrosion_path(axes: Axes, result: Result) -> None:
+    """Up to a collapse under the standing load."""
+    collapse = result.summary["collapse"]
+    key, name, unit = ("age", "Age", "years") if "age" in collapse else ("mean_loss", "Mean loss", "mm")
+    label = f"Under {describe_load(collapse['load'])}"
+    axes.plot(result.curve[key], result.displacement, "-o", color=BLUE, linewidth=1.2, markersize=2.2, label=label)
+    label = f"Collapse at {collapse[key]:.3g} {unit}"
+    axes.plot(collapse[key], collapse["displacement"], "o", color=RED, fillstyle="none", markersize=7, label=label)
+    axes.set(xlabel=f"{name} ({unit})", ylabel="Displacement (mm)")
     axes.legend(loc="lower right", frameon=False)
 
 
@@ -43,7 +57,8 @@ def draw_curve(result: Result, path: Path) -> None:
         axes = figure.add_axes((0.15, 0.13, 0.82, 0.81))
         axes.margins(0.04, 0.1)
         if len(result.curve["step"]):
-            (_case_path if "load" in result.curve else _deck_path)(axes, result)
+            corroding = (result.summary.get("collapse") or {}).get("during") == "corrode"
+            (_corrosion_path if corroding else _case_path if "load" in result.curve else _deck_path)(axes, result)
             for line in axes.lines:
                 line.sticky_edges.x.append(0)
                 line.sticky_edges.y.append(0)

@@ -99,6 +99,10 @@ def _panels(result: Result) -> list[_Panel]:
             [f"{n}, {describe_load(x)}" for n, x in zip(names, (result.peak_load, result.load[-1]), strict=True)],
         )
     panels = [_thickness(result.nodes, result.last["thickness"], unit)]
+    if "steps" in result.summary:
+        panels = [_thickness(result.nodes, result.last["thickness"], " (mm)")._replace(title="What is left\n")]
+    if result.summary.get("collapse"):
+        return [*panels, _deformed(result, result.last, "Just before the collapse", " (mm)")]
     frames = [result.peak, result.last] if result.passed_peak else [result.peak]
     return panels + [_deformed(result, frame, name, unit) for frame, name in zip(frames, names, strict=False)]
 

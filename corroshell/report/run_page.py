@@ -10,6 +10,7 @@ from corroshell.formats import Result
 from corroshell.report.curve import draw_curve
 from corroshell.report.cuts import draw_cuts
 from corroshell.report.deformed import draw_deformed
+from corroshell.report.history import history_lines
 from corroshell.report.html import Section, embedded, key_rows, write_page
 from corroshell.report.lines import outcome_lines, surface_lines
 from corroshell.report.sections import section_cut
@@ -41,7 +42,8 @@ def assumptions(keys: dict[str, Any]) -> Iterator[str]:
         hardens = any(
             steel.get(key) for key in ("tangent_modulus", "tensile_strength", "plastic_curve", "nominal_curve")
         )
-        yield f"The steel has no residual stress, and {'hardens as its keys say' if hardens else 'does not harden'}."
+        stressed = "the residual stress of its keys" if keys.get("residual_stress") else "no residual stress"
+        yield f"The steel has {stressed}, and {'hardens as its keys say' if hardens else 'does not harden'}."
 
 
 def pictures(result: Result) -> list[tuple[str, str]]:
@@ -64,7 +66,12 @@ def run_warnings(result: Result) -> list[str]:
 
 def write_run_page(result: Result, path: Path) -> None:
     summary = result.summary
-    lines = [*outcome_lines(result), *surface_lines(summary, summary["seed"]), *summary["notes"]]
+    lines = [
+        *history_lines(summary),
+        *outcome_lines(result),
+        *surface_lines(summary, summary["seed"]),
+        *summary["notes"],
+    ]
     sections = [
         Section("Result", lines, pictures(result)),
         Section("Assumptions", list(assumptions(result.input))),

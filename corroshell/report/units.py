@@ -9,10 +9,12 @@ def load_unit(newtons: float) -> tuple[float, str]:
 
 def describe_load(newtons: float) -> str:
     size, unit = load_unit(newtons)
-    return f"{newtons / size:#.4g} {unit}"
+    return f"{round(newtons, 3) / size + 0.0:#.4g} {unit}"
 
 
 def highest_name(summary: dict[str, Any]) -> str:
+    if summary.get("collapse"):
+        return "Collapse"
     if summary["passed_peak"]:
         return "Peak load"
     return "Plateau load" if summary.get("reached_plateau") else "Highest load (no peak reached)"

@@ -59,6 +59,11 @@ def study_lines(result: StudyResult) -> Iterator[str]:
             f" (95 % interval {fit['beta_low']:.2f} to {fit['beta_high']:.2f}),"
             f" with a scatter of {fit['scatter']:.2f} mm over {fit['samples']:,} samples"
         )
+    if ages := summary.get("collapse_age"):
+        names = {"first": "the first sample", "lower": "5 %", "median": "half"}
+        yield "Collapsed under the standing load: " + ", ".join(
+            f"{names[k]} by {age:.1f} years" for k, age in ages.items()
+        )
     if "age_lost" in summary.get("forecast", {}):
         yield from _losses(summary["forecast"], summary["required_load"])
 

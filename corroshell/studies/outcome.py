@@ -9,8 +9,9 @@ from corroshell.cases import Case
 from corroshell.errors import InputError, MemberSevered
 from corroshell.formats import Result
 from corroshell.jobs.running import Run
+from corroshell.report.history import collapse_line
 
-WITH_STRENGTH = "peak", "plateau", "severed"
+WITH_STRENGTH = "peak", "plateau", "severed", "collapsed"
 TRIED_AGAIN = "crashed", "timed out", "failed"
 """These may be the machine's doing."""
 _FINDINGS = "load_multiple", "shear_strength_ratio", "yield_load"
@@ -35,12 +36,17 @@ def _record(result: Result) -> dict[str, Any]:
     summary = result.summary
     status = "peak" if result.passed_peak else "plateau" if result.reached_plateau else "no peak"
     record = {"status": status, "cause": summary["reason"] or ""}
-    if result.peak:
+    if collapse := summary.get("collapse"):
+        # One that gave way on the way to this surface has no strength left on it.
+        strength = collapse["load"] if collapse["during"] == "load" and collapse["loss_share"] > 1 - 1e-9 else 0.0
+        record = {"status": (status := "collapsed"), "cause": collapse_line(collapse), "peak_load": strength}
+        record |= {f"collapse_{key}": collapse[key] for key in ("age", "mean_loss") if key in collapse}
+    elif result.peak_load is not None:
         load = "highest_load" if status == "no peak" else "peak_load"
         record |= {load: result.peak_load, "displacement_at_peak": result.displacement_at_peak}
     record |= summary.get("surface") or summary.get("elements") or {}
     record |= summary.get("plantema", {})
-    if status != "no peak":
+    if status != "no peak" and result.peak:
         record |= {key: summary[key] for key in _FINDINGS if summary.get(key) is not None} | _place_of_failure(result)
     curve = np.float32([result.displacement, result.load]).tolist()  # type: ignore[arg-type]
     return record | {"warnings": " ".join(result.warnings), "seconds": summary["seconds"], "curve": curve}

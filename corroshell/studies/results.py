@@ -22,7 +22,7 @@ from corroshell.studies.outcome import WITH_STRENGTH
 from corroshell.studies.writing import Columns, write_results
 
 _ORDER = (
-    *("status", "cause", "peak_load", "highest_load", "displacement_at_peak"),
+    *("status", "cause", "peak_load", "highest_load", "displacement_at_peak", "collapse_age", "collapse_mean_loss"),
     *("load_multiple", "shear_strength_ratio", "yield_load", "mean_thickness", "deviation", "min_thickness"),
     *("band_mean", "band_deviation", "formula_load", "equivalent_thickness"),
     *(f"failure_{name}" for name in ("plate", "x", "y", "z", "angle", "thickness")),
@@ -91,9 +91,15 @@ def _effective_thickness(design: Design, samples: Columns) -> dict[str, Any] | N
     if not by_formula and any(key.startswith(("member.", "steel.")) for key in design.keys):
         return None
     columns = np.array([_numbers(samples, key) for key in keys])
-    usable = columns[:, np.isfinite(columns).all(axis=0) & np.isfinite(samples["peak_load"])]
+    usable = columns[:, np.isfinite(columns).all(axis=0) & (samples["peak_load"] > 0)]
     fit = (statistics.beta_by_formula if by_formula else statistics.beta_by_proportion)(*usable)
     return {"method": "plantema" if by_formula else "proportion", **fit} if fit else None
+
+
+def _collapse_ages(ages: Floats, samples: int) -> dict[str, float]:
+    """By which the first, 5 % and half of all the samples had collapsed, as far as so many did. `ages` are sorted."""
+    ranks = {"first": 1, "lower": math.ceil(0.05 * samples), "median": math.ceil(samples / 2)}
+    return {name: float(ages[rank - 1]) for name, rank in ranks.items() if rank <= len(ages)}
 
 
 def _doubts(samples: Columns, statuses: Counter[str], versions: set[str]) -> Iterator[str]:
@@ -106,6 +112,8 @@ def _doubts(samples: Columns, statuses: Counter[str], versions: set[str]) -> Ite
         )
     if severed := statuses["severed"]:
         yield f"{severed} samples are corroded right through, and count with a strength of 0."
+    if collapsed := np.sum((samples["status"] == "collapsed") & (samples["peak_load"] == 0)):
+        yield f"{collapsed} samples collapsed under load as they corroded, and count with a strength of 0."
     texts = [text for text in samples.get("warnings", ()) if isinstance(text, str)]
     for words, meaning in (
         ("peak may be too high", "passed a bifurcation before the peak"),
@@ -135,6 +143,8 @@ def collect(folder: StudyFolder, write: bool) -> StudyResult:
         "warnings": list(_doubts(samples, statuses, versions)),
         "study_digest": design.digest(),
     }
+    if len(ages := np.sort(_numbers(samples, "collapse_age"))) and np.isfinite(ages[0]) and not options["forecast"]:
+        summary["collapse_age"] = _collapse_ages(ages[np.isfinite(ages)], design.size)
     if ageing := options["forecast"]:
         loads = (_numbers(samples, key).reshape(-1, design.per_group) for key in ("peak_load", "formula_load"))
         summary["forecast"] = forecast(

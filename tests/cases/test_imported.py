@@ -157,3 +157,12 @@ def test_file_that_is_no_mesh_is_refused(angle):
     angle.with_suffix(".msh").write_text("nonsense")
     with pytest.raises(InputError, match="cannot be read as a mesh"):
         build(read_case(angle))
+
+
+def test_a_mesh_corrodes_and_is_repaired_under_load(angle, run):
+    steps = [{"type": "load", "load": 5e4}, {"type": "corrode"}]
+    plain, loaded = run(angle), run(angle, changes={"steps": steps})
+    assert loaded.load[loaded.curve["step"] == 2] == pytest.approx(5e4, rel=1e-3)
+    assert loaded.peak_load == pytest.approx(plain.peak_load, rel=0.01)
+    repaired = run(angle, changes={"steps": [*steps, {"type": "repair", "elements": "one", "restore": True}]})
+    assert 1.05 * plain.peak_load < repaired.peak_load < run(angle, changes={"surface": {}}).peak_load * 1.01

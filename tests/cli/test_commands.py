@@ -30,7 +30,7 @@ def sets(small):
 
 
 def test_list_copy_edit_and_run(corroshell, sets, tmp_path):
-    assert len(corroshell("cases").stdout.splitlines()) == 14
+    assert len(corroshell("cases").stdout.splitlines()) == 16
     assert corroshell("new", "tube-readings").returncode == 0
     copy = tmp_path / "tube-readings.toml"
     copy.write_text(copy.read_text().replace("alpha = 1.0", "alpha = 0.6"))

@@ -1,6 +1,7 @@
 """A whole I-girder on two bearings."""
 
 import math
+from dataclasses import replace
 from itertools import combinations
 from typing import Annotated, Literal
 
@@ -134,14 +135,15 @@ class Girder(IBeam):
         # The deflection is read underneath, as in a test: the load point also sinks into the web.
         rig.drive = Gauge("SOFFIT", rig.sets["SOFFIT"], 3, -1.0, rig.sets["BEARINGS"])
         jack = Gauge("DRIVEN", rig.sets["DRIVEN"], 3, -1.0)
+        dead_load, live_load = self._total(self.dead_loads), self._total(self.live_loads)
         if analysis.control == "displacement":
             span = self.bearings[1] - self.bearings[0]
             at_yield = self.strength(steel) / steel.youngs_modulus * span * (span / (6 * self.web_height) + 0.75)
             rig.steps = [analysis.pushed(jack, at_yield)]
         else:
             rig.steps = [Step(dead, first_increment=0.25, max_increment=0.5)] * bool(dead)
-            rig.steps.append(analysis.loaded([*dead, *live], jack, self._rough_multiple(steel)))
-        dead_load, live_load = self._total(self.dead_loads), self._total(self.live_loads)
+            growing = analysis.loaded([*dead, *live], jack, self._rough_multiple(steel))
+            rig.steps.append(replace(growing, standing_factor=dead_load / live_load))
         rig.facts = {"dead_load": dead_load, "live_load": live_load}
         rig.findings = lambda _, loads: {"load_multiple": float(loads.max() - dead_load) / live_load}
         return rig

@@ -125,10 +125,14 @@ class IBeam(PlatedMember):
 
     def plates(self) -> list[FlatPlate]:
         height, levels = (0.0, self.web_height), {"top": (self.web_height, 1), "bottom": (0.0, -1)}
-        plates = [FlatPlate("web", (), self.web_thickness, {"x": self.extent, "z": height}, 0.0, outward=-1)]
+        plates = [FlatPlate("web", (), self.web_thickness, {"x": self.extent, "z": height}, 0.0, -1, welds="edges")]
         for side, (width, thickness) in ((side, (f.width, f.thickness)) for side, f in self.flanges.items()):
             spans = {"x": self.extent, "y": (-width / 2, width / 2)}
-            plates.append(FlatPlate(f"{side}_flange", ("flanges",), thickness, spans, *levels[side], thickness / 2))
+            plates.append(
+                FlatPlate(
+                    f"{side}_flange", ("flanges",), thickness, spans, *levels[side], thickness / 2, welds="middle"
+                )
+            )
         narrowest = min(flange.width for flange in self.flanges.values())
         for name, group, x, each in self.placed_stiffeners():
             reach = each.width / (1 + (each.side == "both")) if each.width else narrowest / 2

@@ -5,44 +5,36 @@ from collections.abc import Iterator
 import numpy as np
 
 from corroshell import fe
-from corroshell.arrays import Flags, Floats
-from corroshell.cases.averaging import averaged, thickness_facts
+from corroshell.cases.averaging import thickness_facts
+from corroshell.cases.body import WalledBody
 from corroshell.cases.case import Case
 from corroshell.cases.corroding import Corroding
-from corroshell.cases.corrosion import Corrosion
+from corroshell.cases.history.steps import CorrodeStep, RepairStep
 from corroshell.cases.job import Job
-from corroshell.cases.pieces import hole_doubts, pieces, spanning
 from corroshell.cases.plated.member import PlatedMember
 from corroshell.cases.plated.plating import Plating
-from corroshell.errors import MemberSevered
 from corroshell.formats.abaqus.mesh import Names
-from corroshell.surfaces import Surface
 
 _ELEMENTS_PER_BUCKLE = 12  # with fewer across a panel, its buckling load is over 2 % too high
 
 
-def _losses(
-    mesh: Plating, surfaces: dict[str, Surface], table: Corrosion, warnings: list[str]
-) -> tuple[Floats, Floats, Flags]:
-    (top, bottom), holes = np.zeros((2, len(mesh.elements))), np.zeros(len(mesh.elements), dtype=bool)
-    for number, (plate, (first, second)) in enumerate(zip(mesh.plates, mesh.lines, strict=True)):
-        if surface := surfaces.get(plate.name):
-            own, lines = mesh.plate_of == number, (first - first[0], second - second[0])
-            top[own], bottom[own], holes[own], doubts = averaged(
-                surface, lines, table.hole_limit(plate.thickness), f"the {plate.name}"
-            )
-            warnings += doubts
-    return top, bottom, holes
+def _marks(case: Case, member: PlatedMember, corroding: Corroding) -> dict[str, list[float]]:
+    """Where the mesh should have lines, the most wanted first."""
+    marks = {name: member.marks().get(name, []) + corroding.edges[name] for name in "xyz"}
+    for step in case.steps:
+        edges = step.ranges if isinstance(step, RepairStep) else {}
+        earlier = (
+            Corroding(step.surface, member.walls()).edges if isinstance(step, CorrodeStep) and step.surface else {}
+        )
+        marks = {name: [*marks[name], *edges.get(name, ()), *earlier.get(name, ())] for name in marks}
+    for name, value in case.residual_stress.edges(member.walls()) if case.residual_stress else ():
+        marks[name].append(value)
+    return marks
 
 
-def _open_holes(member: PlatedMember, mesh: Plating, holes: Flags) -> Iterator[str]:
-    """Leave in `mesh.solid` only what can carry load."""
-    piece_of = pieces(mesh.elements, ~holes)
-    main, *others = (spanning(mesh.elements, piece_of, ~holes, ends) for ends in member.ends(mesh))
-    if not main.any():
-        raise MemberSevered("surface: the holes cut right through the member, so no load can pass along it")
-    mesh.solid = np.any([main, *others], axis=0)
-    return hole_doubts(mesh.elements, holes, mesh.solid, piece_of)
+def _body(member: PlatedMember, mesh: Plating) -> WalledBody:
+    meshed = {plate.wall: (x - x[0], y - y[0]) for plate, (x, y) in zip(mesh.plates, mesh.lines, strict=True)}
+    return WalledBody(mesh.elements, meshed, [plate.offset for plate in mesh.plates], member.ends(mesh))
 
 
 def _mesh_doubts(mesh: Plating) -> Iterator[str]:
@@ -57,19 +49,16 @@ def _mesh_doubts(mesh: Plating) -> Iterator[str]:
 def plated_job(case: Case, member: PlatedMember) -> Job:
     """`case` has been resolved."""
     assert case.steel
-    corroding, marks = Corroding(case.surface, member.walls()), member.marks()
+    corroding = Corroding(case.surface, member.walls())
     surfaces, warnings = corroding.surfaces(), corroding.warnings
-    mesh = Plating(
-        member.plates(), member.sizes(), {name: marks.get(name, []) + corroding.edges[name] for name in "xyz"}
-    )
+    mesh = Plating(member.plates(), member.sizes(), _marks(case, member, corroding))
     warnings += _mesh_doubts(mesh)
-    top, bottom, holes = _losses(mesh, surfaces, case.surface, warnings)
-    warnings += _open_holes(member, mesh, holes)
-    wall, offset = np.array([(plate.thickness, plate.offset) for plate in mesh.plates])[mesh.plate_of].T
-    thickness, underside = (wall - top - bottom) * mesh.solid, offset - wall / 2 + bottom
-    rig = member.rig(mesh, thickness, case.steel, case.analysis)
+    body = _body(member, mesh)
+    bottom, top = body.faces(losses := body.averaged(surfaces, case.surface, warnings), warnings)
+    mesh.solid = top > bottom
+    rig = member.rig(mesh, top - bottom, case.steel, case.analysis)
 
-    section = fe.Section(case.steel, underside, underside + thickness, points=case.analysis.section_points)
+    section = fe.Section(case.steel, bottom, top, points=case.analysis.section_points)
     sets = {name: nodes for name, nodes in rig.sets.items() if len(nodes)}
     nodes = mesh.nodes + (case.imperfection.bow or 0.0) * member.bow(mesh)
     model = fe.Model(nodes, mesh.elements, [section], rig.supports, sets, rig.constraints)
@@ -86,8 +75,8 @@ def plated_job(case: Case, member: PlatedMember) -> Job:
         nodes=names,
         element_fields={
             "thickness": model.thickness,
-            "loss_top": top,
-            "loss_bottom": bottom,
+            "loss_top": losses.top,
+            "loss_bottom": losses.bottom,
             "offset": model.offset,
             "plate": mesh.plate_of.astype(float),
         },
@@ -100,6 +89,7 @@ def plated_job(case: Case, member: PlatedMember) -> Job:
             **rig.facts,
         },
         findings=rig.findings,
+        body=body,
         notes=corroding.notes,
         warnings=warnings + rig.warnings,
     )

@@ -59,6 +59,8 @@ def standing(nodes: Indices, what: str) -> Indices:
 class PlatedMember(Table):
     controls: ClassVar[tuple[Control, ...]] = "displacement", "arc-length"
     """Those that it can take, the default first."""
+    outer_share: ClassVar[float] = 0.5
+    """Of the loss, by default."""
     element_size: Positive = 10.0
 
     @staticmethod

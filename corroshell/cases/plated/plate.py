@@ -43,7 +43,11 @@ class Plate(PlatedMember):
         return self
 
     def plates(self) -> list[FlatPlate]:
-        return [FlatPlate("plate", (), self.thickness, {"x": (0.0, self.length), "y": (0.0, self.width)}, 0.0)]
+        return [
+            FlatPlate(
+                "plate", (), self.thickness, {"x": (0.0, self.length), "y": (0.0, self.width)}, 0.0, welds="edges"
+            )
+        ]
 
     def sizes(self) -> dict[str, float]:
         return {"x": min(self.element_size, self.length / 4), "y": min(self.element_size, self.width / 4), "z": 1.0}

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from corroshell.arrays import Flags, Floats, Indices
-from corroshell.cases.walls import Axis, Wall
+from corroshell.cases.walls import Axis, Wall, Welds
 from corroshell.errors import InputError
 from corroshell.surfaces.damage import Span
 
@@ -30,6 +30,8 @@ class FlatPlate(NamedTuple):
     """Of its mid-surface from its nodes, outwards."""
     joint: Literal["welded", "edges", "bolted"] = "welded"
     """Joined to the others wherever it meets them; or only round its edges; or only to those of its first group."""
+    welds: Welds = None
+    by_default: bool = False
 
     @property
     def normal(self) -> str:
@@ -38,7 +40,8 @@ class FlatPlate(NamedTuple):
     @property
     def wall(self) -> Wall:
         first, second = (Axis(name, *span) for name, span in self.spans.items())
-        return Wall(self.name, self.groups, self.thickness, (first, second), (self.normal, self.level))
+        wall = Wall(self.name, self.groups, self.thickness, (first, second), (self.normal, self.level))
+        return wall._replace(welds=self.welds, by_default=self.by_default)
 
 
 def _lines(firm: Sequence[float], wished: Sequence[float], size: float) -> Floats:

@@ -31,6 +31,7 @@ class History(NamedTuple):
     plastic_strain: Floats  # (elements, points)
     strain: Floats  # (elements, 18): as in `strains`, the first ten made true
     force: Floats  # (elements, 18): their conjugates, per as-built area
+    slack: Floats  # (elements, 8): the last strains, as they were when the element entered; no rows if none has
 
 
 @inline
@@ -108,13 +109,16 @@ def respond(
         mirror(tangent[:12])
         if not linear:
             add_stretch_curvature(strain, resultant, tangent)
+    for i in range(18):
+        set_column(states[1].strain, group, i, true[i])
+    for i in range(8 * (len(states[0].slack) > 0)):
+        true[SHEAR + i] -= column(states[0].slack, group, i)
     for first, springs in (SHEAR, layers.shear), (DRILLING, layers.drilling):
         stiffness = gather(springs, group, scratch(4, 4))
-        add_transposed_product(stiffness, strain[first:], force[first:])
+        add_transposed_product(stiffness, true[first:], force[first:])
         for i in range(4):
             resultant[first + i] = force[first + i]
             for j in range(4 * (len(tangent) > 0)):
                 tangent[first + i, first + j] = stiffness[i, j]
     for i in range(18):
-        set_column(states[1].strain, group, i, true[i])
         set_column(states[1].force, group, i, resultant[i])

@@ -9,8 +9,12 @@ from corroshell.fe.assembly import Response
 from corroshell.fe.constraints.freedom import Reduction
 from corroshell.fe.elements.corotation import Placement
 from corroshell.fe.elements.section import History
+from corroshell.fe.elements.shell import Shells
 from corroshell.fe.loading import Loads, Target, add_load_stiffness, nodal_forces
+from corroshell.fe.recession import Recession
 from corroshell.fe.system import System
+
+_SUNK = 0.5  # of the loads' travel so far: a longer jump is no local snap
 
 
 class Move(NamedTuple):
@@ -56,12 +60,17 @@ class Standing(NamedTuple):
     history: History
     loads: Loads
     force_scale: float
+    fictitious: Floats | None = None
+    """(nodes, 6): forces that stand in for metal which was lost without releasing its stress."""
 
 
 class Balance:
     """Supports and loads are straight lines in the load factor, from where they stand to `aim`."""
 
-    def __init__(self, system: System, standing: Standing, aim: Target, linear: bool) -> None:
+    def __init__(
+        self, system: System, standing: Standing, aim: Target, linear: bool, recession: Recession | None = None
+    ) -> None:
+        self._recession, self._aim = recession, aim.loads
         self.system, self.assembly, self.linear = system, system.assembly, linear
         self.lengths = self.assembly.lengths
         self.viscosity: Floats | None = None
@@ -70,10 +79,10 @@ class Balance:
         self._span = np.ptp(model.nodes, axis=0).max()
         self._rest = self.assembly.at_rest()[0]
 
-        place, history, self._start, force_scale = standing
+        place, history, self._start, force_scale, self._fictitious = standing
         self._change = Loads.none(model)
         self._moments = standing.loads.nodal[:, 3:], aim.loads.nodal[:, 3:]
-        found = self._state(place, 0.0, history, force_scale)
+        found = self._state(place, 0.0, (self.shells(0.0), history), force_scale)
         # Whatever is out of balance at the start fades out over the step: the reaction of a released
         # support, or an initial stress.
         self._start = self._start._replace(nodal=self._start.nodal - found.residual)
@@ -86,6 +95,27 @@ class Balance:
         self.motion = model.to_global(motion)
         """Of the held unknowns, for a unit load factor; zero elsewhere."""
         self.driven = bool(motion.any())
+        self._release: Floats | float = 0.0
+        if recession:
+            # With no load on, the forces that the metal releases are all that a residual can be measured by.
+            share = 0.05
+            trial = self._state(place, share, self._sections(self.origin, share), force_scale)
+            self._release = (found.reaction - trial.reaction + trial.residual) / share - self.load_rate(found)
+            released = float(np.linalg.norm(trial.residual / self.lengths)) / share
+            self.origin = self.origin._replace(force_scale=max(force_scale, released))
+
+    def shells(self, factor: float) -> Shells:
+        return self._recession.shells(factor) if self._recession else self.assembly.shells
+
+    def _sections(self, start: Point, factor: float) -> tuple[Shells, History]:
+        """At `factor`, with the history of `start` on them."""
+        if not self._recession:
+            return self.assembly.shells, start.history
+
+        def strain(shells: Shells, history: History) -> Floats:
+            return self.assembly.strained(start.place, (shells, history), self.linear).history.strain
+
+        return self._recession.between(start.history, start.factor, factor, strain)
 
     def loads(self, factor: float) -> Loads:
         return self._start.plus(factor, self._change)
@@ -102,7 +132,7 @@ class Balance:
         if self.viscosity is not None and factor > start.factor:
             damper = self.viscosity / (factor - start.factor)
             drag = damper * (place.displacement - start.place.displacement)
-        point = self._state(place, factor, start.history, start.force_scale, with_tangent, drag)
+        point = self._state(place, factor, self._sections(start, factor), start.force_scale, with_tangent, drag)
         if with_tangent and drag is not None:
             self.assembly.add_to_diagonal(damper)
         return point
@@ -111,16 +141,15 @@ class Balance:
         self,
         place: Placement,
         factor: float,
-        old: History,
+        sections: tuple[Shells, History],
         force_scale: float,
         with_tangent: bool = False,
         drag: Floats | None = None,
     ) -> Point:
         loads, shape = self.loads(factor), self._shape(place)
-        if self.linear:
-            response = self.assembly.respond(shape, old, with_tangent, motion=place.displacement)
-        else:
-            response = self.assembly.respond(shape, old, with_tangent)
+        response = self.assembly.strained(place, sections, self.linear, with_tangent)
+        if self._fictitious is not None:
+            response = response._replace(force=response.force - self._fictitious)
         if with_tangent and not self.linear:
             add_load_stiffness(self.assembly, loads, place.displacement)
         applied = nodal_forces(self._model, loads, shape.displacement)
@@ -149,8 +178,8 @@ class Balance:
         return min(response.force_scale, float(forces + moments / self._span))
 
     def load_rate(self, point: Point) -> Floats:
-        """The external forces' change with the load factor."""
-        return nodal_forces(self._model, self._change, self._shape(point.place).displacement)
+        """The external forces' change with the load factor, and what lost metal releases at the start."""
+        return nodal_forces(self._model, self._change, self._shape(point.place).displacement) + self._release
 
     def fixed_moments(self, point: Point) -> Floats:
         """The moments of fixed direction, applied or from supports, on nodes that can still turn two ways."""
@@ -160,15 +189,26 @@ class Balance:
         return np.where(turning & (not self.linear), moments, 0.0)
 
     def load(self, point: Point) -> float:
-        """The load whose peak matters: the work-conjugate of the supports' motion if they move, else the factor."""
-        return float(np.vdot(point.reaction, self.motion)) if self.driven else point.factor
+        """The load whose peak matters: the work-conjugate of the supports' motion if they move, else the factor.
+
+        A point load on such a support counts with it, so that the one can take over from the other.
+        """
+        if not self.driven:
+            return point.factor
+        return float(np.vdot(point.reaction + self._start.nodal + point.factor * self._change.nodal, self.motion))
 
     def load_slope(self, point: Point, rate: Move) -> float:
         """The change of `load` along `rate`, by the latest tangent."""
         if not self.driven:
             return rate.factor
         unbalanced = self.load_rate(point) - self.system.force(rate.motion)
-        return float(np.vdot(point.reduction.split(unbalanced).reaction, self.motion))
+        return float(np.vdot(point.reduction.split(unbalanced).reaction + self._change.nodal, self.motion))
+
+    def has_sunk(self, start: Point, point: Point) -> bool:
+        """Whether the loads have moved so far in one jump that the member has given way."""
+        loads = nodal_forces(self._model, self._aim, self._shape(start.place).displacement)
+        before, after = (float(np.vdot(loads, each.place.displacement)) for each in (start, point))
+        return after - before > _SUNK * abs(before) > 0
 
     def least_load(self, point: Point) -> float:
         """A `load` below this is no more than the error in the reactions."""

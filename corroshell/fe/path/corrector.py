@@ -22,6 +22,10 @@ class NoEquilibrium(Exception):
     """This attempt has failed. Its message says how."""
 
 
+class GivesWay(Exception):
+    """Going downhill in energy, the loads sink away."""
+
+
 def _refuse_collapse(point: Point) -> Point:
     if not np.isfinite(point.residual).all():
         raise NoEquilibrium("an element is crushed flat or turned inside out")
@@ -33,6 +37,7 @@ class Corrector:
 
     def __init__(self, balance: Balance, step: Step) -> None:
         self.balance, self._tolerance = balance, step.tolerance
+        self._may_collapse = step.may_collapse
         self.iterations = 0
         self.upkeep = Upkeep(balance.system.solver.plan.flops, len(balance.motion), step.full_newton)
         self._most_factorizations = _MAX_FACTORIZATIONS * (4 if step.full_newton else 1)
@@ -110,6 +115,8 @@ class Corrector:
             self.inverse.learn(move.times(length), point.residual - trial.residual, length)
             self.released += length * float(np.vdot(move.motion, point.residual + trial.residual)) / 2
             point = trial
+            if self._may_collapse and reach == math.inf and self.released > 0 and balance.has_sunk(start, point):
+                raise GivesWay
             if balance.error(point) > 2 * best or length < 0.06:
                 break
             best = min(best, balance.error(point))

@@ -49,7 +49,7 @@ class Course:
     def __init__(self, corrector: Corrector, step: Step) -> None:
         self._corrector, self._step = corrector, step
         self._balance = balance = corrector.balance
-        self.can_snap = balance.driven or bool(step.damping or step.damping_share)
+        self.can_snap = balance.driven or bool(step.damping or step.damping_share or step.may_collapse)
         """Under loads alone a jump is a collapse, and is passed only if the user asks for damping."""
         origin = balance.origin
         corrector.factorise(origin, origin)
@@ -166,7 +166,8 @@ class Course:
 
     def finished(self, station: Station) -> bool:
         step = self._step
-        if step.end_below_peak and station.top_load > 0 and station.load <= step.end_below_peak * station.top_load:
+        load, top = station.load + step.standing_factor, station.top_load + step.standing_factor
+        if step.end_below_peak and station.top_load > 0 and load <= step.end_below_peak * top:
             return True
         if step.end_displacement and station.number:
             node, dof, value = step.end_displacement

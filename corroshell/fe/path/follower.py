@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from corroshell.errors import AnalysisStopped
+from corroshell.errors import AnalysisStopped, Collapsed
 from corroshell.fe.path.balance import Point
-from corroshell.fe.path.corrector import Corrector, NoEquilibrium
+from corroshell.fe.path.corrector import Corrector, GivesWay, NoEquilibrium
 from corroshell.fe.path.course import Course, Station
 from corroshell.fe.step import Step
 
@@ -17,6 +17,7 @@ _SMALLEST = 1e-4
 _SNAP = 5e-3
 _FINE = 1e-3  # an increment this small is not repeated for accuracy's sake
 _BRANCH = 1e-2  # how closely the loss of stability is bracketed
+_COLLAPSE = 1e-2  # how closely a collapse is bracketed, beside the longest increment
 _MOST_UNCOUNTED = 7  # increments in a row on one factor, whose stability only the next factor vouches for
 
 
@@ -75,25 +76,29 @@ class _Follower:
             self._size = min(self._size, max(self._careful[0], _FINE * station.distance / 4))
         scale = station.distance or 1e-4 * step.first_increment
         afresh = station.distance < self._watchful or len(self.trail) - self._last_counted() > _MOST_UNCOUNTED
+        smallest = _COLLAPSE * step.max_increment / 4 if step.may_collapse else _SMALLEST * scale
         while True:
             try:
                 return self.course.advance(station, self._size, afresh)
             except NoEquilibrium as failure:
                 self._size /= 4
-                if self._size < _SMALLEST * scale and self.course.sharpen():
+                if self._size < smallest and self.course.sharpen():
                     self._size = _SNAP * scale
-                elif self._size < _SMALLEST * scale:
+                elif self._size < smallest:
                     return self._snap(f"{failure}, however small the increment"), 1.0
 
     def _snap(self, problem: str) -> Station:
         """The last resort, where no path leads on: a thin patch that gives way, or a snap-back."""
-        if self.course.can_snap and self.station.point.factor > 0:
-            self._size = self._jump * self.station.point.factor
+        step = self._step
+        stride = _COLLAPSE * step.max_increment if step.may_collapse else self._jump * self.station.point.factor
+        if self.course.can_snap and stride > 0:
+            self._size = stride
             # A damped step asks only to get through. Snap may follow snap there, so each takes a longer stride.
-            self._jump = min(2 * self._jump, 0.3) if self._step.damping or self._step.damping_share else _SNAP
+            self._jump = min(2 * self._jump, 0.3) if step.damping or step.damping_share else _SNAP
             with suppress(NoEquilibrium):
                 return self.course.snap(self.station, self._size)
-        raise NoEquilibrium(problem + ("" if self._step.arc_length else "; arc-length control may pass this point"))
+        advice = "" if step.arc_length or step.may_collapse else "; arc-length control may pass this point"
+        raise NoEquilibrium(problem + advice)
 
     def extend(self) -> None:
         """Add a station to the trail, which may first be cut back. Raises `NoEquilibrium`."""
@@ -138,11 +143,13 @@ def follow(corrector: Corrector, step: Step, number: int, span: tuple[float, flo
     while not path.course.finished(path.station):
         try:
             path.extend()
-        except NoEquilibrium as failure:
-            factor = span[0] + (span[1] - span[0]) * path.station.point.factor
-            problem = f"step {number} stopped at load factor {factor:.6g}: {failure}"
+        except (NoEquilibrium, GivesWay) as failure:
+            where = f"at load factor {span[0] + (span[1] - span[0]) * path.station.point.factor:.6g}"
+            problem = AnalysisStopped(f"step {number} stopped {where}: {failure}")
+            if isinstance(failure, GivesWay):
+                problem = Collapsed(f"the member collapsed in step {number}, {where}", number)
             break
         yield from path.settled()
     yield from map(_found, path.trail[1:], [*path.trail[2:], path.station])
     if problem:
-        raise AnalysisStopped(problem)
+        raise problem

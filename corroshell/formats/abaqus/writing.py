@@ -226,6 +226,10 @@ class _Writer:
 def deck_text(model: fe.Model, steps: Sequence[AnyStep], title: str, printed: Sequence[str], calculix: bool) -> str:
     """Labels are the indices plus 1. The reactions of the node sets `printed` are asked for in every step."""
     writer = _Writer(model, calculix)
+    if any(isinstance(step, fe.Step) and (step.loss or step.entering is not None) for step in steps):
+        raise InputError(
+            'steps: a deck cannot lose or gain metal under load; use no repair, and loss_method = "one-step"'
+        )
     body = [*writer.mesh(), *writer.sections(), *writer.initial_stress()]
     body += [line for number, each in enumerate(model.constraints, 1) for line in writer.constraint(number, each)]
     body += [line for step in steps for line in writer.step(step, printed)]
