@@ -6,6 +6,8 @@ from numpy.typing import ArrayLike
 from corroshell.arrays import Floats
 from corroshell.errors import InputError
 
+SHORT_GAP, LONG_GAP = 50.0, 150.0  # mm along the girder
+
 
 class CrossSection:
     """Rectangles of metal, each with a `width` between the heights `bottom` and `top`, in mm.
@@ -34,3 +36,18 @@ class CrossSection:
         level = np.asarray(heights, dtype=float)[..., None]
         width = ((self._bottom <= level) & (level < self._top)) @ self._width
         return self.shear_flow(shear, heights) / np.where(width > 0, width, np.nan)
+
+    def peak_shear_stress(self, shear: float) -> tuple[float, float]:
+        """The greatest stress and its height, which is the centroid's or that of a change of width."""
+        edges = np.unique([self._bottom, self._top])
+        heights = np.r_[self.centroid, edges, np.nextafter(edges, -np.inf)]
+        stresses = np.abs(self.shear_stress(shear, heights))
+        return float(np.nanmax(stresses)), float(heights[np.nanargmax(stresses)])
+
+    def above(self, height: float) -> "CrossSection":
+        """Without the metal below a height.
+
+        Satake's tests (6.3.2) follow this section where the web has parted from the flange over `LONG_GAP`, and the
+        whole section up to `SHORT_GAP`.
+        """
+        return CrossSection(self._width, np.clip(height, self._bottom, self._top), self._top)

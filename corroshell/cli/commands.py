@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from corroshell.cli import study_commands, surface
+from corroshell.cli import assess, study_commands, surface
 from corroshell.cli.options import BAD_INPUT, STOPPED_EARLY, Input, Settings, group, read_settings
 from corroshell.errors import InputError
 from corroshell.version import __version__
@@ -16,6 +16,7 @@ from corroshell.version import __version__
 app = group()
 app.add_typer(study_commands.app)
 app.add_typer(surface.app, name="surface")
+app.add_typer(assess.app, name="assess")
 
 
 def _show_version(wanted: bool) -> None:

@@ -33,6 +33,26 @@ def cut_line(cut: dict[str, Any]) -> str:
     )
 
 
+def _formula_load(found: dict[str, Any], key: str) -> str:
+    return describe_load(found[key]) if key in found else "out of its range"
+
+
+def formula_lines(facts: dict[str, Any]) -> Iterator[str]:
+    if tube := facts.get("plantema"):
+        yield f"Plantema's formula on the worst band: {_formula_load(tube, 'formula_load')}"
+    if web := facts.get("web_formula"):
+        ratio = f", or {web['ratio']:.3f} of shear yield" if "ratio" in web else ""
+        yield (
+            f"Satake's formula on the web's worst third ({web['mean_thickness']:.2f} / {web['deviation']:.2f} mm):"
+            f" {_formula_load(web, 'load')}{ratio}" + f". {web.get('doubt')}" * bool(web.get("doubt"))
+        )
+    if bearing := facts.get("bearing_formulas"):
+        yield (
+            f"Liu's formulas for the yield load: by spreading {_formula_load(bearing, 'load_by_spreading')},"
+            f" by the flange's mechanism {_formula_load(bearing, 'load_by_mechanism')}"
+        )
+
+
 def _finding_lines(summary: dict[str, Any]) -> Iterator[str]:
     if loads := summary.get("buckling_loads"):
         yield f"Buckling loads: {', '.join(map(describe_load, loads))}"
@@ -41,10 +61,9 @@ def _finding_lines(summary: dict[str, Any]) -> Iterator[str]:
         yield f"That is {multiple:#.4g} times the live load of {describe_load(summary['live_load'])}{dead}"
     if ratio := summary.get("shear_strength_ratio"):
         yield f"That is {ratio:.3f} of shear yield on the smallest web section, {summary['smallest_web_area']:.0f} mm2"
-    if load := summary.get("plantema", {}).get("formula_load"):
-        yield f"Plantema's formula on the worst band: {describe_load(load)}"
     if load := summary.get("yield_load"):
         yield f"Yield load, where the stiffness has fallen to a third: {describe_load(load)}"
+    yield from formula_lines(summary)
     yield from map(cut_line, summary.get("cuts", ()))
 
 

@@ -9,6 +9,8 @@ from corroshell.schema import NonNegative, Table
 from corroshell.surfaces.statistics import Statistics
 
 MILL_TOLERANCE = 1.25  # a reading this far above the wall is a slip of the pen
+SURVEY_DEVIATIONS = 1.8
+"""A survey's representative thickness is its mean less so many of its deviations."""
 
 Readings = Annotated[tuple[NonNegative, ...], Field(min_length=2)]
 
@@ -37,6 +39,19 @@ class Survey(Table):
     def evaluation_thickness(self) -> float:
         """mean - alpha * deviation (equation 5.2)."""
         return self.mean - self.alpha * self.deviation
+
+    @property
+    def representative_thickness(self) -> float:
+        """mean - 1.8 deviation, for Plantema's formula (equation 5.7); too high less than 3 % of the time."""
+        return self.mean - SURVEY_DEVIATIONS * self.deviation
+
+    @property
+    def grinding_allowance(self) -> float:
+        """0.51 deviation: the metal ground away to seat a 12 mm probe, fitted on surveys of about 20 points (5.2).
+
+        The readings are too thin by this much. It is not added to them.
+        """
+        return 0.51 * self.deviation
 
     def statistics(self, correlation_length: float | tuple[float, float] = 30.0) -> Statistics:
         """For `generate`: the evaluation thickness as the mean, with the readings' deviation."""

@@ -7,6 +7,7 @@ import numpy as np
 from corroshell.arrays import Floats, Indices
 from corroshell.cases.analysis import Analysis
 from corroshell.cases.gauge import Gauge
+from corroshell.cases.plated.by_formula import bearing_formulas
 from corroshell.cases.plated.ibeam import IBeam, SolePlate
 from corroshell.cases.plated.member import Rig
 from corroshell.cases.plated.plating import Plating
@@ -57,5 +58,6 @@ class BearingRegion(IBeam):
         rig.hold(sole, [1, 2, 4, 5, 6])
         rig.sets, rig.drive = {"TOP": top, "DRIVEN": sole}, Gauge("DRIVEN", sole, 3, 1.0)
         rig.steps = [analysis.pushed(rig.drive, self.strength(steel) / steel.youngs_modulus * self.web_height)]
+        rig.facts = bearing_formulas(self, mesh, thickness, steel)
         rig.findings = lambda displacements, loads: {"yield_load": yield_load(displacements, loads)}
         return rig

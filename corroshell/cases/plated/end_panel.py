@@ -9,6 +9,7 @@ from corroshell.arrays import Floats, Indices
 from corroshell.assess import CrossSection
 from corroshell.cases.analysis import Analysis
 from corroshell.cases.gauge import Gauge
+from corroshell.cases.plated.by_formula import web_formula
 from corroshell.cases.plated.ibeam import IBeam
 from corroshell.cases.plated.member import Control, Rig
 from corroshell.cases.plated.plating import Plating
@@ -91,7 +92,7 @@ class EndPanel(IBeam):
         )
         shear = stress * max(area, self.web_height * self.web_thickness / 10)
         rig.steps = [analysis.loaded([PointLoad(nodes, 3, -shear * shares)], rig.drive, 1.0)]
-        rig.facts = {"smallest_web_area": area}
+        rig.facts = {"smallest_web_area": area, **web_formula(self, mesh, thickness, steel, (self.overhang, far))}
         if area and np.isfinite(yielding := steel.hardening()[0, 1] / math.sqrt(3) * area):
             rig.findings = lambda _, loads: {"shear_strength_ratio": float(loads.max() / yielding)}
         return rig

@@ -1,0 +1,70 @@
+"""`corroshell assess`: hand calculations, with no analysis."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from corroshell.cli.options import group, read_settings
+from corroshell.errors import InputError
+
+KINDS = {
+    "survey": "Reduce a gauge sheet to thicknesses and rates of corrosion.",
+    "tube": "A tube's strength in compression, from a survey or a scan.",
+    "web": "A web panel's strength in shear.",
+    "section": "The shear stress in a measured section, by beam theory.",
+    "bearing": "The yield load of a girder over its bearing.",
+    "rules": "Effective thicknesses, and rules for plates and columns.",
+    "bolt": "The force left in corroded friction-grip bolts.",
+    "rivet": "A rivet's yield load in shear and bearing.",
+    "weld": "Whether old steel will crack if it is welded.",
+    "pile": "The stress in a stepped pile in layered ground.",
+    "wharf": "A wharf block's soundness, and the rows to repair.",
+    "raked": "The soundness of a wharf's raked pairs.",
+    "sheet-pile": "The section and soundness of a sheet-pile wall.",
+}
+
+app = group()
+
+
+@app.callback()
+def _root() -> None:
+    """Work a hand calculation, and print it as a sheet."""
+
+
+def _assess(
+    context: typer.Context,
+    source: Annotated[
+        str | None,
+        typer.Argument(metavar="[INPUT]", help="A TOML file, or the word example. A survey takes CSV or xlsx too."),
+    ] = None,
+    settings: Annotated[
+        list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Give or change a key.")
+    ] = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the numbers as JSON, in N, mm and MPa.")] = False,
+) -> None:
+    from corroshell.jobs.assessing.reading import calculate
+
+    kind = str(context.info_name)
+    if not (source or settings):
+        raise InputError(f"give a file, or see one with: corroshell assess {kind} example")
+    sheet = calculate(kind, source, read_settings(settings))
+    print(sheet.json() if as_json else sheet.text())
+
+
+for _kind, _summary in KINDS.items():
+    app.command(_kind, help=f"{_summary}\n\nFor a commented input to edit: corroshell assess new {_kind}")(_assess)
+
+
+@app.command()
+def new(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="One of the other commands.")],
+    file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="[default: KIND.toml]")] = None,
+) -> None:
+    """Write a commented copy of a command's example, to edit."""
+    from corroshell.jobs.assessing.reading import copy_example
+
+    if kind not in KINDS:
+        raise InputError(f"{kind}: should be one of {', '.join(KINDS)}")
+    files = copy_example(kind, file or Path(f"{kind}.toml"))
+    print(f"Wrote {' and '.join(map(str, files))}. Edit, then: corroshell assess {kind} {files[0]}")
