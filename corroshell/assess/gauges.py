@@ -49,6 +49,8 @@ class GaugedSection:
     def survey(self, alpha: float = 1.0) -> Survey:
         """The points, for Satake's evaluation and representative thickness. It warns of fewer than his 20."""
         keys = self.surface_keys(alpha)
+        if len(keys["readings"]) < 2:
+            raise InputError("has only one point, which gives no deviation")
         if len(keys["readings"]) < 20:
             warn(f"Only {len(keys['readings'])} points: the safety of Satake's thicknesses is known for 20.")
         return Survey.from_keys(keys)

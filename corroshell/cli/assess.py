@@ -36,7 +36,7 @@ def _assess(
     context: typer.Context,
     source: Annotated[
         str | None,
-        typer.Argument(metavar="[INPUT]", help="A TOML file, or the word example. A survey takes CSV or xlsx too."),
+        typer.Argument(metavar="INPUT", help="A TOML file, or the word example. A survey takes CSV or xlsx too."),
     ] = None,
     settings: Annotated[
         list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Give or change a key.")
@@ -59,7 +59,7 @@ for _kind, _summary in KINDS.items():
 @app.command()
 def new(
     kind: Annotated[str, typer.Argument(metavar="KIND", help="One of the other commands.")],
-    file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="[default: KIND.toml]")] = None,
+    file: Annotated[Path | None, typer.Argument(metavar="FILE", help="[default: KIND.toml]")] = None,
 ) -> None:
     """Write a commented copy of a command's example, to edit."""
     from corroshell.jobs.assessing.reading import copy_example

@@ -14,6 +14,7 @@ def test_web_formula_on_the_rows_of_satakes_table(mean, deviation, ratio):
     assert web_shear_ratio(mean, deviation, 580, 423, 240) == pytest.approx(ratio, abs=6e-4)
 
 
+@pytest.mark.filterwarnings("ignore:The web.s slenderness")
 def test_web_formula_has_no_jump_and_refuses_a_web_that_is_gone():
     ratios = [web_shear_ratio(2.5 + step / 100, 0, 580, 423, 240) for step in range(100)]
     assert ratios[0] < 0.5 < ratios[-1]

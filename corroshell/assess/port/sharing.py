@@ -25,8 +25,8 @@ def exact_shares(
 ) -> Floats:
     """The forces along x and along y, with both resisting the turning; the piles' own torsion is left out.
 
-    About the centre of stiffness the deck turns by T / sum K r^2. This is from equilibrium: the Note's equations
-    3.2 to 3.4 are damaged in the copy at hand.
+    About the centre of stiffness the deck turns by T / sum K r^2. That is equations 3.2 to 3.4 without their centre
+    of rotation, which goes to infinity when the deck does not turn.
     """
     centre = np.average(x, weights=stiffness), np.average(y, weights=stiffness)
     torque = force[1] * (at[0] - centre[0]) - force[0] * (at[1] - centre[1])

@@ -30,10 +30,10 @@ def _within(lines: Floats, span: Span) -> Floats:
 
 
 def _worst_third(mesh: Plating, thickness: Floats, span: Span) -> tuple[float, float]:
-    """The mean and deviation of the third of the web's height, at any level, whose mean less deviation is least."""
+    """The mean and deviation of the lower, middle or upper third of the web, whichever is thinnest by the formula."""
     web, along, up = _plate(mesh, thickness, "web")
     third, bands = up[-1] / 3, []
-    for foot in np.r_[up, up - third].clip(0, 2 * third):
+    for foot in 0, third, 2 * third:
         areas = np.outer(_within(up, (foot, foot + third)), _within(along, span))
         mean = float(np.average(web, weights=areas))
         bands.append((mean, math.sqrt(np.average((web - mean) ** 2, weights=areas))))
@@ -42,7 +42,7 @@ def _worst_third(mesh: Plating, thickness: Floats, span: Span) -> tuple[float, f
 
 def web_formula(beam: IBeam, mesh: Plating, thickness: Floats, steel: Steel, span: Span) -> dict[str, Any]:
     """Satake's, for the weakest panel between stiffeners. It has no load where a panel's thickness comes to nothing."""
-    if not math.isfinite(strength := steel.hardening()[0, 1]):
+    if not math.isfinite(strength := float(steel.hardening()[0, 1])):
         return {}
     stations, found = {*span, *(x for _, _, x, _ in beam.placed_stiffeners() if span[0] < x < span[1])}, []
     for ends in pairwise(sorted(stations)):
@@ -64,7 +64,7 @@ def _thinnest_level(mesh: Plating, thickness: Floats, name: str, span: Span = (-
 
 def bearing_formulas(beam: IBeam, mesh: Plating, thickness: Floats, steel: Steel) -> dict[str, Any]:
     """Liu's, with web and stiffener each at its thinnest level. One has no load if it spreads beyond the member."""
-    if not math.isfinite(strength := steel.hardening()[0, 1]):
+    if not math.isfinite(strength := float(steel.hardening()[0, 1])):
         return {}
     (x,), flange, (start, end) = beam.bearings, beam.flanges["bottom"], beam.seat(*beam.bearings)
     span = start - 2.5 * flange.thickness, end + 2.5 * flange.thickness
@@ -81,7 +81,7 @@ def bearing_formulas(beam: IBeam, mesh: Plating, thickness: Floats, steel: Steel
         flange_width=flange.width,
         sole_plate_length=end - start,
         overhang=min(x, beam.extent[1] - x),
-        yield_stress=float(strength),
+        yield_stress=strength,
         youngs_modulus=steel.youngs_modulus,
         poisson_ratio=steel.poisson_ratio,
         **sizes,

@@ -52,7 +52,7 @@ def _has_number(cells: list[str]) -> bool:
 
 def _counts(cells: list[str]) -> bool:
     """Whether they run 1, 2, 3 and so on, perhaps starting again or repeating: labels, and not thicknesses."""
-    values = [int(cell) for cell in cells if cell.isdecimal()]
+    values = [value for value in map(number, cells) if value.is_integer()]
     steps = all(after in (1, before, before + 1) for before, after in pairwise(values))
     return len(values) > max(1, len([*filter(None, cells)]) / 2) and values[0] == 1 and max(values) > 1 and steps
 
@@ -75,10 +75,10 @@ def _merged(upper: list[str], lower: list[str]) -> list[str] | None:
 def _headings(rows: list[Row]) -> tuple[list[str], list[Row]]:
     """Those that name the most columns, and the rows below. A sheet of bare numbers has none."""
     best: tuple[int, list[str], list[Row]] = 0, [], rows
-    for count, row in enumerate(rows[:-1]):
+    for count, row in enumerate(rows):
         if any(re.fullmatch(r"\d*[.,]\d+", cell) for cell in row.cells):
             continue
-        merged = _merged(row.cells, rows[count + 1].cells)
+        merged = _merged(row.cells, rows[count + 1].cells) if count + 1 < len(rows) else None
         roles = [_column(cell).role for cell in merged or row.cells if not _has_number([cell])]
         if {"square", "point", "reading"} & set(roles) and (known := len(roles) - roles.count("unknown")) > best[0]:
             best = known, merged or row.cells, rows[count + 1 + bool(merged) :]

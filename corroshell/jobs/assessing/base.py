@@ -55,7 +55,7 @@ def blaming(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise error.within(place) from None
+        raise error if str(error).startswith((f"{place}:", f"{place},")) else error.within(place) from None
 
 
 def if_valid(what: str, formula: Callable[..., _Value], *arguments: Any) -> _Value | None:

@@ -44,9 +44,7 @@ class BearingInput(Assessment):
             sheet.line(Q(f"{name}_length", "Length of web, L", "mm", 1), getattr(bearing, f"{name}_length"), rule)
             sheet.line(Q(f"load_by_{name}", "Yield load", "kN", 0), loads[name], "L t_w f_y + P_s")
         if loads["spreading"] is None:
-            raise InputError(
-                f"overhang: the load spreads over {bearing.spreading_length / 2:.0f} mm each way, past the end"
-            )
+            raise InputError(f"overhang: the load spreads over {bearing.spreading_length / 2:.0f} mm, past the end")
         if self.overhang is None:
             reach = max(bearing.spreading_length, bearing.mechanism_length) / 2
             warn(

@@ -56,7 +56,9 @@ def calculate(kind: str, source: str | None, changes: Mapping[str, Any]) -> Calc
     """`source` is a TOML file, a gauge sheet or a shipped example's name; with none, `changes` are all the keys."""
     keys = changed_keys(_keys(kind, source) if source else {}, changes)
     origin = f"the shipped {kind}-{source}.toml" if source and not Path(source).is_file() else source
-    name = ", ".join([origin, *(f"{key} = {value}" for key, value in changes.items())]) if origin else "options"
+    name = (
+        ", ".join([origin, *(f"{key} = {value}" for key, value in changes.items())]) if origin else "the command line"
+    )
     with blaming(source or "--set"), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", AnalysisWarning)
         table = input_table(kind).from_keys({key: value for key, value in keys.items() if value is not None})

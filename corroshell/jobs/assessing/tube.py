@@ -54,7 +54,10 @@ class TubeInput(MemberInput):
         radius, band = self.outer_diameter / 2, band_length(self.outer_diameter / 2, self.wall)
         turns = (np.ptp(scan.x) + scan.spacing[0]) / math.tau / (1 if measured.angular else radius)
         if abs(turns - 1) > 0.1:
-            doubts.append(f"The scan goes {turns:.2f} times round the tube, and is taken to stand for all of it.")
+            doubts.append(
+                f"The scan goes {turns:.2f} times round the tube, and stands for all of it."
+                " If its second coordinate runs round, set transpose."
+            )
         if gaps := np.isnan(scan.values).sum():
             doubts.append(
                 f"{gaps:,} points have no reading, and take the nearest. If they are holes, the load is too high."

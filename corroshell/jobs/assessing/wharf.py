@@ -61,7 +61,7 @@ class RepairKeys(Table):
 
 class WharfInput(PiledInput):
     subject = "Soundness of a wharf block on vertical piles"
-    source = "PHRI Technical Note 501 (1984), 3.5, 5.1 and 6.4; its equations 3.2 to 3.4 derived anew"
+    source = "PHRI Technical Note 501 (1984), 3.5, 5.1 and 6.4"
     method: Annotated[Whole, Field(ge=1, le=8)] = given("Method of Table 2", "", 5)
     bents: Several[Number] = given("Bents, at y", "mm")
     overhangs: tuple[NonNegative, NonNegative] = given("Deck beyond the outer rows", "mm", (0.0, 0.0))
