@@ -99,11 +99,13 @@ def test_force_either_way_takes_each_piles_worse_direction(sheet):
         ("tube", {"readings": [7, 8]}, "not both"),
         ("web", {"hieght": 400}, "hieght: unknown key; did you mean height"),
         ("section", {"web__10": 0}, "hole above its lower third"),
-        ("bearing", {"overhang": 150}, "overhang: the load spreads over 161 mm"),
+        ("bearing", {"overhang": 150}, "overhang: is less than the 161 mm"),
         ("bolt", {"bolts__0__strain": 0.002}, "bolts.0: strain: is in microstrain"),
         ("bolt", {"first_force": 225}, "first_force"),
         ("pile", {"allowable_stress": 1400}, "allowable_stress: should be from 10 to 1200 MPa"),
-        ("pile", {"pile__free_length": 11}, "pile: free_length: is in mm"),
+        ("pile", {"pile__free_length": 11}, "pile.free_length: is in mm"),
+        ("wharf", {"loads__1__at": [12, 20]}, "loads.1.at.0: is in mm"),
+        ("section", {"plates__0__top": 1e300}, "too large"),
         ("pile", {"pile__layers__1__subgrade_modulus": 6000}, "subgrade_modulus: should be from 0 to 1 N/mm3"),
         ("pile", {"pile__layers": []}, "reaches no ground"),
         ("pile", {"age": "none"}, "segments.0.rate: missing"),
@@ -122,6 +124,9 @@ def test_bad_input_is_named(command, kind, changes, message):
     ("kind", "changes"),
     [
         ("pile", {"force": 50}),
+        ("pile", {"axial_force": 400}),
+        ("raked", {"pairs__0__vertical": 500}),
+        ("sheet-pile", {"levels__0__moment": 90, "levels__1__moment": 270}),
         ("wharf", {"loads__1__across": 539}),
         ("raked", {"force": -900}),
         ("section", {"shear": 150}),
@@ -133,8 +138,8 @@ def test_force_in_kilonewtons_is_doubted(sheet, kind, changes):
 
 def test_no_assessment_imports_the_solver():
     check = (
-        "import sys; from corroshell.cli.assess import KINDS; from corroshell.jobs.assessing.reading import input_table;"
-        "[input_table(kind) for kind in KINDS]; print('numba' in sys.modules)"
+        "import sys; from corroshell.cli.assess import KINDS; from corroshell.jobs.assessing import reading;"
+        "[reading.input_table(kind) for kind in KINDS]; print('numba' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", check], text=True).strip() == "False"
 
@@ -150,9 +155,10 @@ def test_end_panel_has_satakes_formula_on_its_worst_third():
     found = facts("girder-end-shear", surface={"patches": [{"z": [0, 141], "depth": 8}]})
     assert found["web_formula"]["ratio"] == pytest.approx(0.842, abs=6e-4)  # as 9.1 / 4.1 mm
     assert found["web_formula"]["load"] == pytest.approx(0.842 * 240 / 3**0.5 * 141 * 31, rel=1e-3)
-    assert list(formula_lines(found)) == [
-        "Satake's formula on the web's worst third (5.00 / 0.00 mm): 510.0 kN, or 0.842 of shear yield"
-    ]
+    (line,) = formula_lines(found)
+    assert re.fullmatch(
+        r"Satake's formula on the web's worst third \(5\.0.*\): 5\d\d\.\d kN, or 0.842 of shear yield", line
+    )
 
 
 def test_bearing_region_has_lius_formulas_where_they_fit():

@@ -25,6 +25,14 @@ def _plausible(low: float, high: float, unit: str) -> AfterValidator:
     return AfterValidator(check)
 
 
+def _not_metres(value: float) -> float:
+    if 0 < abs(value) < 50:
+        raise ValueError(f"is in mm, so {value:g} is too little to be meant")
+    return value
+
+
+Distance = Annotated[Number, AfterValidator(_not_metres)]
+Reach = Annotated[Distance, Field(ge=0)]
 Stress = Annotated[Number, _plausible(10, 1200, "MPa")]
 Modulus = Annotated[Number, _plausible(50e3, 300e3, "MPa")]
 Size = Annotated[Number, _plausible(10, 1e6, "mm")]
@@ -65,10 +73,6 @@ def if_valid(what: str, formula: Callable[..., _Value], *arguments: Any) -> _Val
     except InputError as error:
         warn(f"{what} is left out: {error}.")
         return None
-
-
-def verdict(utilisation: float | None) -> str:
-    return "sound" if utilisation is not None and utilisation <= 1 else "NOT sound"
 
 
 def doubt_small(stress: float, allowable: float, load: str, unit: str) -> None:

@@ -44,12 +44,10 @@ class BearingInput(Assessment):
             sheet.line(Q(f"{name}_length", "Length of web, L", "mm", 1), getattr(bearing, f"{name}_length"), rule)
             sheet.line(Q(f"load_by_{name}", "Yield load", "kN", 0), loads[name], "L t_w f_y + P_s")
         if loads["spreading"] is None:
-            raise InputError(f"overhang: the load spreads over {bearing.spreading_length / 2:.0f} mm, past the end")
+            raise InputError(f"overhang: is less than the {bearing.spreading_length / 2:.0f} mm that the load spreads")
         if self.overhang is None:
             reach = max(bearing.spreading_length, bearing.mechanism_length) / 2
-            warn(
-                f"The formulas need {reach:.0f} mm of girder each side of the bearing. Give overhang to have it checked."
-            )
+            warn(f"The formulas need {reach:.0f} mm of girder each side of the bearing. Give overhang to check it.")
         sheet.results["load"] = load = min(each for each in loads.values() if each is not None)
         sheet.conclusions.append(f"The region yields at {load / 1e3:.0f} kN, by the lesser formula that applies.")
         sheet.notes.append(

@@ -3,8 +3,7 @@
 from pydantic import StrictBool
 
 from corroshell.assess import Pile
-from corroshell.errors import MemberSevered
-from corroshell.jobs.assessing.base import doubt_small, given, verdict
+from corroshell.jobs.assessing.base import doubt_small, given
 from corroshell.jobs.assessing.piles import PiledInput, PileKeys, describe_piles
 from corroshell.report.calculation import Calculation
 from corroshell.report.calculation import Quantity as Q
@@ -23,6 +22,7 @@ class PileInput(PiledInput):
         response, force = pile.response, abs(self.force)
         stresses = pile.stresses(self.axial_force, force * response.moments)
         doubt_small(pile.stresses(0, force * response.moments).max(), self.allowable_stress, "The force", "N")
+        doubt_small(pile.stresses(self.axial_force, 0.0).max(), self.allowable_stress, "The axial force", "N")
         head = [
             (Q("stiffness", "Stiffness across, K_H", "kN/mm", 3), response.stiffness, "EI y'''' + B k_h y = 0"),
             (Q("axial_stiffness", "Axial stiffness, omega", "kN/mm", 1), pile.axial_stiffness, "equation 3.6"),
@@ -46,25 +46,11 @@ class PileInput(PiledInput):
         rows = zip(edges, edges[1:], walls, force * response.moments, response.depths, stresses, strict=False)
         sheet.table("stresses", columns, ((years, *row) for row in rows))
         peak = {"stress": float(stresses.max()), "depth": float(response.depths[stresses.argmax()])}
+        peak["utilisation"] = peak["stress"] / self.allowable_stress
         return {quantity.key: value for quantity, value, _ in head} | peak
 
     def work(self, sheet: Calculation) -> None:
         pile = self.pile_of("pile", self.pile, fixed_head=self.fixed_head)
         describe_piles(sheet, {"": pile})
-        states = sheet.results["states"] = []
-        for years, when in self.times.items():
-            sheet.part(f"Stress {when}")
-            try:
-                found = self._stresses(sheet, pile.aged(years), years)
-            except MemberSevered as problem:
-                states.append({"years": years, "sound": False})
-                sheet.say(f"{str(problem).capitalize()}.")
-                sheet.conclusions.append(f"The pile is NOT sound {when}: {problem}.")
-                continue
-            use = found["stress"] / self.allowable_stress
-            states.append({"years": years, **found, "utilisation": use, "sound": use <= 1})
-            sheet.conclusions.append(
-                f"The pile is {verdict(use)} {when}: {found['stress']:.1f} MPa at {found['depth']:.0f} mm"
-                f" below the head, which is {use:.3f} of the allowable."
-            )
+        self.judge(sheet, "The pile is", lambda years: self._stresses(sheet, pile.aged(years), years))
         sheet.notes.append("Linear steel and ground. Buckling, and the moment of P on the deflection, are not checked.")

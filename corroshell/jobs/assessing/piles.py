@@ -1,13 +1,13 @@
 """The keys of a pile, which a single pile, a wharf and raked pairs share."""
 
-from collections.abc import Mapping, Sequence
-from typing import Annotated
+from collections.abc import Callable, Mapping, Sequence
+from typing import Annotated, Any
 
 from corroshell.assess import Layer, Pile, Segment
 from corroshell.assess.port.pile import Support
 from corroshell.assess.ranges import warn
-from corroshell.errors import InputError
-from corroshell.jobs.assessing.base import Assessment, Modulus, Size, Stress, Thickness, blaming, given
+from corroshell.errors import InputError, MemberSevered
+from corroshell.jobs.assessing.base import Assessment, Modulus, Reach, Size, Stress, Thickness, blaming, given
 from corroshell.report.calculation import Calculation
 from corroshell.report.calculation import Quantity as Q
 from corroshell.schema import AnyCase, NonNegative, Positive, Table
@@ -31,7 +31,7 @@ class PileKeys(Table):
     diameter: Size
     wall: Thickness
     length: Size
-    free_length: NonNegative
+    free_length: Reach
     support: Annotated[Support, AnyCase] = "end-bearing"
     segments: tuple[SegmentKeys, ...] = ()
     layers: tuple[LayerKeys, ...] = ()
@@ -42,9 +42,22 @@ class PortInput(Assessment):
     age: Positive | None = given("Age at the survey", "years", None)
     years_ahead: Positive | None = given("Time ahead", "years", None)
 
-    @property
-    def times(self) -> dict[float, str]:
-        return {0.0: "now"} | ({self.years_ahead: f"in {self.years_ahead:g} years"} if self.years_ahead else {})
+    def judge(
+        self, sheet: Calculation, what: str, stresses: Callable[[float], dict[str, Any]], state: str = ""
+    ) -> None:
+        """Now and ahead. For so many years, `stresses` writes its part and returns at least the utilisation."""
+        times = {0.0: "now"} | ({self.years_ahead: f"in {self.years_ahead:g} years"} if self.years_ahead else {})
+        for years, when in times.items():
+            sheet.part(f"Stress {when}{state}")
+            try:
+                found = stresses(years)
+                reason = f"the greatest stress is {found['utilisation']:.3f} of the allowable"
+            except MemberSevered as problem:
+                found, reason = {"utilisation": None}, str(problem)
+                sheet.say(f"{reason[0].upper()}{reason[1:]}.")
+            sound = bool(found["utilisation"] is not None and found["utilisation"] <= 1)
+            sheet.results.setdefault("states", []).append({"years": years, "sound": sound, **found})
+            sheet.conclusions.append(f"{what} {'sound' if sound else 'NOT sound'} {when}{state}: {reason}.")
 
     def rate(self, key: str, rate: float | None, loss: float) -> float:
         """As given, or else the mean so far."""
@@ -74,8 +87,6 @@ class PiledInput(PortInput):
 
     def pile_of(self, place: str, keys: PileKeys, layers: Sequence[LayerKeys] = (), fixed_head: bool = True) -> Pile:
         with blaming(place):
-            if 0 < keys.free_length < 50:
-                raise InputError(f"free_length: is in mm, so {keys.free_length:g} is too short to be meant")
             if keys.length < 3 * keys.diameter:
                 raise InputError("length: is under three diameters; it is in mm")
             ground = [Layer(**each.model_dump(exclude_none=True)) for each in keys.layers or layers]

@@ -3,8 +3,8 @@
 from pydantic import StrictBool
 
 from corroshell.assess import Pile, RakedPair, raked_shares
-from corroshell.errors import InputError, MemberSevered
-from corroshell.jobs.assessing.base import Several, blaming, doubt_small, given, verdict
+from corroshell.errors import InputError
+from corroshell.jobs.assessing.base import Distance, Several, blaming, doubt_small, given
 from corroshell.jobs.assessing.piles import PiledInput, PileKeys, describe_piles
 from corroshell.report.calculation import Calculation
 from corroshell.report.calculation import Quantity as Q
@@ -18,7 +18,7 @@ class RakedPileKeys(PileKeys):
 class PairKeys(Table):
     """One pair at each of the positions."""
 
-    positions: Several[Number]
+    positions: Several[Distance]
     vertical: Number = 0.0
     piles: tuple[RakedPileKeys, RakedPileKeys]
 
@@ -27,7 +27,7 @@ class RakedInput(PiledInput):
     subject = "Soundness of a wharf's raked pairs"
     source = "PHRI Technical Note 501 (1984), 3.6, 5.1 and equation 3.6; its equation 3.11 derived anew"
     force: Number = given("Horizontal force, H, towards the first piles' toes", "kN")
-    at: Number | None = given("Its position along the wharf", "mm", None)
+    at: Distance | None = given("Its position along the wharf", "mm", None)
     either_way: StrictBool = given("It acts either way", default=False)
     pairs: Several[PairKeys]
 
@@ -69,7 +69,9 @@ class RakedInput(PiledInput):
                         stress,
                     ]
                 )
-        swaying = max(pair.piles[0].stresses(pair.axial_forces(shares.max())[0], 0.0).max() for pair in aged)
+        swaying = max(pair.piles[0].stresses(pair.axial_forces(abs(shares).max())[0], 0.0).max() for pair in aged)
+        for _, vertical, pair in pairs:
+            doubt_small(abs(vertical) / pair.piles[0].sections[0].area, self.allowable_stress, "A vertical load", "N")
         doubt_small(swaying, self.allowable_stress, "The force", "N")
         columns = [
             Q("years", "Ahead", "years"),
@@ -92,18 +94,7 @@ class RakedInput(PiledInput):
         sheet.say("C = sin^2(t_a + t_b) / (cos^2 t_b / omega_a + cos^2 t_a / omega_b), for the rakes t")
         sheet.say("H_i = H C_i / sum C + e H C_i X_i / sum C X^2, with e and X from the centre of stiffness")
         sheet.say("P_a = (V sin t_b + H_i cos t_b) / sin(t_a + t_b); P_b = (V sin t_a - H_i cos t_a) / sin(t_a + t_b)")
-        for years, when in self.times.items():
-            sheet.part(f"Stress {when}")
-            try:
-                use = self._stresses(sheet, pairs, years)
-                reason = f"the greatest stress is {use:.3f} of the allowable"
-            except MemberSevered as problem:
-                use, reason = None, f"in a pile {problem}"
-                sheet.say(f"In a pile {problem}.")
-            sheet.results.setdefault("states", []).append(
-                {"years": years, "utilisation": use, "sound": verdict(use) == "sound"}
-            )
-            sheet.conclusions.append(f"The pairs are {verdict(use)} {when}: {reason}.")
+        self.judge(sheet, "The pairs are", lambda years: {"utilisation": self._stresses(sheet, pairs, years)})
         sheet.notes.append(
             "The piles are pinned, and compression is positive. The allowable stress must allow for buckling. The"
             " ground's bearing and pull-out, and the sway that V causes, are left out."

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from corroshell.errors import AnalysisWarning, InputError
 from corroshell.formats.keys import anchor_files, changed_keys, file_entries, find_shipped
 from corroshell.formats.toml import read_toml
@@ -66,8 +68,9 @@ def calculate(kind: str, source: str | None, changes: Mapping[str, Any]) -> Calc
         sheet.part("Given")
         repeat(sheet, table)
         try:
-            table.work(sheet)
-        except (OverflowError, ZeroDivisionError):
+            with np.errstate(over="raise"):
+                table.work(sheet)
+        except ArithmeticError:
             raise InputError("a value is too large or too small to work with; the units are N, mm and MPa") from None
     sheet.warnings = list(dict.fromkeys(str(each.message) for each in caught))
     return sheet

@@ -1,8 +1,10 @@
 """`corroshell assess section`"""
 
 from itertools import combinations
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
 from corroshell.arrays import Floats
 from corroshell.assess.beam import LONG_GAP, SHORT_GAP, CrossSection
@@ -28,7 +30,7 @@ class SectionInput(Assessment):
     web_height: Size = given("Height of the web", "mm")
     web: Several[NonNegative]
     plates: tuple[Rectangle, ...] = ()
-    gap_length: Positive | None = given("Length of the web's gap, along the girder", "mm", None)
+    gap_length: Annotated[Number, Field(ge=1)] | None = given("Length of the web's gap, along the girder", "mm", None)
 
     def _sections(self, edges: Floats) -> dict[str, CrossSection]:
         for number, plate in enumerate(self.plates):

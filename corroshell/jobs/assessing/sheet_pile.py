@@ -5,13 +5,18 @@ from typing import Any
 
 from corroshell.assess import SheetPile
 from corroshell.errors import InputError, MemberSevered
-from corroshell.jobs.assessing.base import Name, Several, Size, Thickness, doubt_small, given, tabulate, verdict
+from corroshell.jobs.assessing.base import Name, Several, Size, Thickness, doubt_small, given, tabulate
 from corroshell.jobs.assessing.piles import PortInput
 from corroshell.report.calculation import Calculation
 from corroshell.report.calculation import Quantity as Q
 from corroshell.schema import NonNegative, Number, Positive, Table
 
 _SIDES = "seaward", "recessed"
+_AREA, _INERTIA = Q("area", "A", "cm2/m", 1), Q("second_moment", "I", "cm4/m", 0)
+_MODULUS = Q("section_modulus", "Z", "cm3/m", 0)
+_COLUMNS = [Q("years", "Ahead", "years"), Q("level", "Level"), *(Q(f"{s}_loss", s.title(), "mm", 2) for s in _SIDES)]
+_COLUMNS += [Q("holed", "Holed"), _AREA, _INERTIA, Q("left", "Z left", "%", 1), _MODULUS]
+_COLUMNS += [Q("stress", "M / Z", "MPa", 1), Q("utilisation", "/ allowable", "", 3)]
 
 
 class Level(Table):
@@ -50,6 +55,15 @@ class SheetPileInput(PortInput):
         stress = wall.stress(level.moment) * wall.section_modulus / modulus
         return [*start, False, wall.area, wall.second_moment, left, modulus, stress, stress / self.allowable_stress]
 
+    def _stresses(self, sheet: Calculation, built: SheetPile, years: float) -> dict[str, Any]:
+        rows = [self._row(built, number, years) for number in range(len(self.levels))]
+        sheet.table("levels", _COLUMNS, rows)
+        if holed := [row[1] for row in rows if row[-1] is None]:
+            raise MemberSevered(f"it is corroded through ({', '.join(holed)}), and the fill can escape")
+        *_, stress, utilisation = max(rows, key=lambda row: row[-1])
+        doubt_small(stress, self.allowable_stress, "The moment", "N mm/mm, of which 1000 are 1 kN m/m")
+        return {"utilisation": utilisation}
+
     def work(self, sheet: Calculation) -> None:
         built = SheetPile(
             **self.model_dump(include={"pitch", "depth", "flange_width", "flange_thickness", "web_thickness"})
@@ -60,41 +74,13 @@ class SheetPileInput(PortInput):
             )
         tabulate(sheet, self.levels)
         sheet.part("Section as built, for a metre of wall")
-        area, inertia = Q("area", "A", "cm2/m", 1), Q("second_moment", "I", "cm4/m", 0)
-        modulus = Q("section_modulus", "Z", "cm3/m", 0)
-        for quantity in area, inertia, modulus:
+        for quantity in _AREA, _INERTIA, _MODULUS:
             sheet.line(quantity, getattr(built, quantity.key))
         sheet.say(
             "The webs lose the mean of the flanges' losses."
             + " The maker's Z is reduced as ours is." * bool(self.section_modulus)
         )
-        columns = [
-            Q("years", "Ahead", "years"),
-            Q("level", "Level"),
-            *(Q(f"{s}_loss", s.title(), "mm", 2) for s in _SIDES),
-        ]
-        columns += [
-            Q("holed", "Holed"),
-            area,
-            inertia,
-            Q("left", "Z left", "%", 1),
-            modulus,
-            Q("stress", "M / Z", "MPa", 1),
-        ]
-        for years, when in self.times.items():
-            sheet.part(f"Stress {when}")
-            rows = [self._row(built, number, years) for number in range(len(self.levels))]
-            sheet.table("levels", [*columns, Q("utilisation", "/ allowable", "", 3)], rows)
-            if holed := [row[1] for row in rows if row[-1] is None]:
-                use, reason = None, f"it is corroded through at {', '.join(holed)}, and the fill can escape"
-            else:
-                *_, stress, use = worst = max(rows, key=lambda row: row[-1])
-                reason = f"the greatest stress ({worst[1]}) is {use:.3f} of the allowable"
-                doubt_small(stress, self.allowable_stress, "The moment", "N mm/mm, of which 1000 are 1 kN m/m")
-            sheet.results.setdefault("states", []).append(
-                {"years": years, "utilisation": use, "sound": verdict(use) == "sound"}
-            )
-            sheet.conclusions.append(f"The wall is {verdict(use)} {when}: {reason}.")
+        self.judge(sheet, "The wall is", lambda years: self._stresses(sheet, built, years))
         sheet.notes.append(
             "The moments are the designer's, and do not change with the loss. The interlocks add no metal and do not"
             " slip. A mean loss does not show a local hole, which makes a wall unsound whatever its stress."

@@ -50,6 +50,8 @@ def _surveyed(section: SheetSection, wall: float | None, alpha: float) -> Survey
         warn("The squares have unequal numbers of points; a missing one may be where the metal was too rough to read.")
     if any(min(points) == 0 < max(points) for points in gauged.points):
         warn("A hole counts as 0 among its square's points. Note 501 gives a hole a square of its own, of thickness 0.")
+    if survey.representative_thickness <= 0:
+        warn("The points scatter so widely that the representative thickness is not above 0: no formula applies.")
     return Surveyed(section.name, list(section.squares), gauged, survey, wall)
 
 

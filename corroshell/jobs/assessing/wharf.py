@@ -10,7 +10,9 @@ from corroshell.assess.port.wharf import METHODS
 from corroshell.assess.ranges import warn
 from corroshell.errors import InputError, MemberSevered
 from corroshell.jobs.assessing.base import (
+    Distance,
     Name,
+    Reach,
     Several,
     Size,
     Thickness,
@@ -18,12 +20,11 @@ from corroshell.jobs.assessing.base import (
     doubt_small,
     given,
     tabulate,
-    verdict,
 )
 from corroshell.jobs.assessing.piles import LayerKeys, PiledInput, PileKeys, describe_piles
 from corroshell.report.calculation import Calculation
 from corroshell.report.calculation import Quantity as Q
-from corroshell.schema import NonNegative, Number, Positive, Table, Whole
+from corroshell.schema import Number, Positive, Table, Whole
 from corroshell.surfaces.statistics import Lengths
 
 _LOAD, _ROW = Q("load", "Load"), Q("row", "Row")
@@ -47,7 +48,7 @@ class LoadKeys(Table):
     name: Name = given("Load", default="")
     across: Number = given("Across, x", "kN", 0.0)
     along: Number = given("Along, y", "kN", 0.0)
-    at: tuple[Number, Number] | None = given("At x, y", "mm", None)
+    at: tuple[Distance, Distance] | None = given("At x, y", "mm", None)
     pressure: Annotated[Number, Field(gt=-1, lt=1)] = given("Pressure", "MPa", 0.0)
     either_way: StrictBool = given("Either way", default=False)
     allowable_factor: Annotated[Positive, Field(le=2)] = given("Allowable times", "", 1.0)
@@ -64,8 +65,8 @@ class WharfInput(PiledInput):
     source = "PHRI Technical Note 501 (1984), 3.5, 5.1 and 6.4"
     method: Annotated[Whole, Field(ge=1, le=8)] = given("Method of Table 2", "", 5)
     bents: Several[Number] = given("Bents, at y", "mm")
-    overhangs: tuple[NonNegative, NonNegative] = given("Deck beyond the outer rows", "mm", (0.0, 0.0))
-    end_overhangs: tuple[NonNegative, NonNegative] = given("Deck beyond the outer bents", "mm", (0.0, 0.0))
+    overhangs: tuple[Reach, Reach] = given("Deck beyond the outer rows", "mm", (0.0, 0.0))
+    end_overhangs: tuple[Reach, Reach] = given("Deck beyond the outer bents", "mm", (0.0, 0.0))
     beam_rigidity: Lengths = given("EI of the beams across and along", "N mm2")
     layers: tuple[LayerKeys, ...] = ()
     rows: Several[RowKeys]
@@ -94,7 +95,11 @@ class WharfInput(PiledInput):
             )
         return wharf, loads
 
-    def _state(self, sheet: Calculation, wharf: Wharf, loads: dict[str, WharfLoad], state: dict[str, Any]) -> float:
+    def _state(self, sheet: Calculation, wharf: Wharf, loads: dict[str, WharfLoad]) -> dict[str, Any]:
+        for name, pile in zip(self._names, wharf.piles, strict=True):
+            if not all(segment.thickness for segment in pile.segments):
+                raise MemberSevered(f"row {name} is corroded through")
+        sheet.say(f"By method {self.method}; the worst pile of each row.")
         rows = []
         for name, load in loads.items():
             forces = wharf.forces(load, self.method)
@@ -105,24 +110,13 @@ class WharfInput(PiledInput):
                 rows.append([name, self._names[row], wharf.bents[bent], *values, values[-1] / load.allowable_stress])
         columns = [_LOAD, _ROW, Q("y", "Worst, y", "mm"), *_FORCES.values(), Q("utilisation", "/ allowable", "", 3)]
         sheet.table("piles", columns, rows)
-        state["piles"] = sheet.results.pop("piles")
-        return float(max(row[-1] for row in rows))
+        return {"utilisation": float(max(row[-1] for row in rows)), "piles": sheet.results.pop("piles")}
 
     def _soundness(self, sheet: Calculation, wharf: Wharf, loads: dict[str, WharfLoad], repaired: list[str]) -> None:
-        what = f"with {_listed(repaired)} repaired" if repaired else "unrepaired"
-        for years, when in self.times.items():
-            sheet.part(f"Stress {when}, {what}, by method {self.method}")
-            state: dict[str, Any] = {"years": years, "repaired": repaired}
-            try:
-                use = self._state(sheet, wharf.aged(years), loads, state)
-                reason = f"the greatest stress is {use:.3f} of the allowable"
-            except MemberSevered as problem:
-                use, reason = None, f"in a pile {problem}"
-                sheet.say(f"In a pile {problem}.")
-            sheet.results.setdefault("states", []).append(
-                state | {"utilisation": use, "sound": verdict(use) == "sound"}
-            )
-            sheet.conclusions.append(f"{what[0].upper()}{what[1:]}, the block is {verdict(use)} {when}: {reason}.")
+        state = f", with {_listed(repaired)} repaired" if repaired else ", unrepaired"
+        self.judge(sheet, "The block is", lambda years: self._state(sheet, wharf.aged(years), loads), state)
+        for found in sheet.results["states"]:
+            found.setdefault("repaired", repaired)
 
     def _methods(self, sheet: Calculation, wharf: Wharf, loads: dict[str, WharfLoad]) -> None:
         sheet.part("The greatest stress now, by each method")
