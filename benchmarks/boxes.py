@@ -33,7 +33,7 @@ _BOXES = {
     depth: [*_methods(depth, {}), Row("box-groove", _groove(depth) | {"residual_stress": None})] for depth in _DEPTHS
 }
 _ASSUMED = {label: [_methods(depth, changes) for depth in (0.25, 0.75)] for label, changes in _VARIED.items()}
-_UNDER_LOAD = [Row("tube-ageing", {"steps.1.stretches": count}, _SEEDS) for count in (10, 40)]
+_UNDER_LOAD = [Row("tube-ageing", {"steps.1.stretches": count}, _SEEDS) for count in (20, 80)]
 _STRENGTHS = [
     Row("tube-ageing", {"steps": [], "surface.ageing.age": age, "analysis.end_below_peak": 0.99}, _SEEDS)
     for age in _AGES
@@ -86,5 +86,5 @@ def tables(found: Summaries) -> dict[str, str]:
             ["Groove over wall", "Stepwise: middle, MPa", "Corner", "One-step: middle", "Corner"], floors
         ),
         "box_assumptions": table(["", "0.25: stepwise, kN", *methods[1:], "0.75: stepwise, kN", *methods[1:]], assumed),
-        "collapse_ages": table(["Seed", "Collapse, years", "With 40 stretches", "Strength falls to 3 MN, years"], ages),
+        "collapse_ages": table(["Seed", "Collapse, years", "With 80 stretches", "Strength falls to 3 MN, years"], ages),
     }

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
 
 from corroshell.errors import InputError
 
@@ -24,13 +24,20 @@ def _whole_number(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _within_reason(value: float) -> float:
+    """So that no power of it overflows."""
+    if abs(value) > 1e30:
+        raise ValueError(f"{value:g} is too large to be meant")
+    return value
+
+
 def plain_word(value: Any) -> Any:
     return unicodedata.normalize("NFKC", value).strip().lower() if isinstance(value, str) else value
 
 
 AnyCase = BeforeValidator(plain_word)
 # Strict, so that `true` or "9" is never taken for a number.
-Number = Annotated[float, Field(strict=True), BeforeValidator(plain)]
+Number = Annotated[float, Field(strict=True), BeforeValidator(plain), AfterValidator(_within_reason)]
 Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole_number)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import Self
+from typing import Annotated, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from corroshell.schema import KeyProblem, NonNegative, Positive, Table
 from corroshell.surfaces import Statistics
@@ -27,7 +27,7 @@ class Ageing(Table):
     surveyed_at: Positive
     age: NonNegative | None = None
     coating_life: NonNegative = 0.0
-    exponent: Positive = 1.0
+    exponent: Annotated[Positive, Field(le=5)] = 1.0
 
     @model_validator(mode="after")
     def _check_order(self) -> Self:

@@ -19,6 +19,7 @@ from corroshell.cases.measured import PlacedScan
 from corroshell.cases.tube import Tube
 from corroshell.errors import InputError
 from corroshell.fe import Model, Section
+from corroshell.fe.memory import refuse_if_too_large
 from corroshell.formats.abaqus.mesh import Names
 from corroshell.materials import Steel
 from corroshell.surfaces import Surface
@@ -88,6 +89,7 @@ def _by_formula(tube: Tube, steel: Steel, surface: Surface) -> tuple[dict[str, A
 def tube_job(case: Case, tube: Tube) -> Job:
     """`case` has been resolved."""
     assert case.steel
+    refuse_if_too_large(tube.elements_around * tube.elements_along)
     (wall,), elements, (base, top) = tube.walls(), tube.elements(), tube.rings()[[0, -1]]
     corroding, body = Corroding(case.surface, [wall]), WalledBody(elements, {wall: tube.lines()}, [0.0], [[base, top]])
     (surface,), warnings, doubts = (surfaces := corroding.surfaces()).values(), corroding.warnings, list[str]()

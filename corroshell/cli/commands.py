@@ -43,6 +43,7 @@ def run(
         typer.Option("--monitor", metavar="SET:DOF", help="Add a set's displacement and reaction to the curve."),
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace another run's results in DIR.")] = False,
+    resume: Annotated[bool, typer.Option("--resume", help="Go on from the last increment saved in DIR.")] = False,
 ) -> None:
     """Analyse a member to collapse.
 
@@ -50,7 +51,9 @@ def run(
     """
     from corroshell.cli.running import run_and_report
 
-    if not run_and_report(source, out, settings or [], monitors or [], threads=threads, overwrite=overwrite):
+    if not run_and_report(
+        source, out, settings or [], monitors or [], threads=threads, overwrite=overwrite, resume=resume
+    ):
         raise typer.Exit(STOPPED_EARLY)
 
 
@@ -110,6 +113,19 @@ def cut(
 
 
 @app.command()
+def view(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The results of a run.")],
+    field: Annotated[str, typer.Option(metavar="NAME", help="What the colours show.")] = "plastic_strain",
+    scale: Annotated[float | None, typer.Option(metavar="X", help="Of the displacements. [default: to suit]")] = None,
+    screenshot: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a PNG file, with no window.")] = None,
+) -> None:
+    """Open the deformed shape in a window, with a slider for the increments."""
+    from corroshell.report import viewer
+
+    viewer.view(folder, field, scale, screenshot)
+
+
+@app.command()
 def cases() -> None:
     """List the shipped cases and studies."""
     from corroshell.cases import shipped_cases
@@ -151,6 +167,9 @@ def main() -> None:
         app(prog_name="corroshell")
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
+        sys.exit(BAD_INPUT)
+    except MemoryError:
+        print("Error: the machine ran out of memory; use a coarser mesh or surface", file=sys.stderr)
         sys.exit(BAD_INPUT)
     finally:
         gc.freeze()

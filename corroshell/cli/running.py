@@ -13,7 +13,7 @@ from corroshell.cli.options import note, read_settings
 from corroshell.compiled import cache_folder, on_compilation
 from corroshell.fe import Step
 from corroshell.formats import Result
-from corroshell.formats.folder import ResultFolder, vacant_folder
+from corroshell.formats.folder import vacant_folder
 from corroshell.jobs.running import Run
 from corroshell.report.history import history_lines
 from corroshell.report.lines import outcome_lines, surface_lines
@@ -90,28 +90,40 @@ def _conclude(result: Result, folder: Path) -> None:
     print(f"Results in {folder} ({result.summary['seconds']:.1f} s)")
 
 
-def report_run(prepare: Callable[[], Run], choose_folder: Callable[[Run], Path], overwrite: bool) -> bool:
+def report_run(
+    prepare: Callable[[], Run], choose_folder: Callable[[Run], Path], overwrite: bool, resume: bool = False
+) -> bool:
     """Returns whether the analysis finished."""
     with on_compilation(announce_compilation):
         path = choose_folder(run := prepare())
-        folder = ResultFolder(path, run.recorder.digest, overwrite)
+        if isinstance(folder := run.claim(path, overwrite, resume), Result):
+            note("Note: this run had finished.")
+            _conclude(folder, path)
+            return True
         _introduce(run.job)
         try:
             with _progress(run.job) as show:
                 result = run.complete(folder, show)
         except OSError as error:
-            note(f"Stopped early: {path} cannot be written: {error}. What was written before is whole.")
+            note(f"Stopped early: {path} cannot be written: {error}. What it holds is whole; see --resume.")
             return False
     _conclude(result, path)
     return result.status == "finished"
 
 
 def run_and_report(
-    source: str, out: Path | None, settings: list[str], monitors: list[str], *, threads: int | None, overwrite: bool
+    source: str,
+    out: Path | None,
+    settings: list[str],
+    monitors: list[str],
+    *,
+    threads: int | None,
+    overwrite: bool,
+    resume: bool,
 ) -> bool:
     def choose_folder(run: Run) -> Path:
         if not Path(source).is_file() and Path(f"{source}.toml").is_file():
             note(f"Note: this is the shipped case. To run your own copy, give {source}.toml.")
         return out or vacant_folder(Path(source).stem, run.recorder.digest)
 
-    return report_run(lambda: Run(source, read_settings(settings), monitors, threads), choose_folder, overwrite)
+    return report_run(lambda: Run(source, read_settings(settings), monitors, threads), choose_folder, overwrite, resume)

@@ -1,6 +1,6 @@
 """Run the steps of an analysis, one after another."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,32 +9,35 @@ from threadpoolctl import ThreadpoolController
 from corroshell.arrays import Floats
 from corroshell.errors import AnalysisStopped, InputError
 from corroshell.fe.assembly import Assembly
-from corroshell.fe.constraints.freedom import Freedom
+from corroshell.fe.checkpoint import Checkpoint, Tally
 from corroshell.fe.constraints.rows import Rows
-from corroshell.fe.elements.section import History
 from corroshell.fe.elements.strains import BENDING, DRILLING, HOURGLASS
 from corroshell.fe.increment import Increment
 from corroshell.fe.linear.eigen import NoModes
 from corroshell.fe.linear.solver import SingularMatrix
 from corroshell.fe.loading import Loads
-from corroshell.fe.metal import entered, metal_of_steps
+from corroshell.fe.memory import refuse_if_too_large
+from corroshell.fe.metal import metal_of_steps
 from corroshell.fe.model import Model
-from corroshell.fe.path.balance import Balance, Standing
+from corroshell.fe.path.balance import Balance, Point, Standing
 from corroshell.fe.path.corrector import Corrector
-from corroshell.fe.path.follower import follow
+from corroshell.fe.path.follower import Found, follow
 from corroshell.fe.perturbation import Base
-from corroshell.fe.recession import Recession, Stressed, carried
 from corroshell.fe.stages import Stage, prepare
 from corroshell.fe.step import AnyStep, Buckle, Step
+from corroshell.fe.stretches import Stretches
 from corroshell.fe.system import System
 from corroshell.fe.team import Team, default_threads
 
 _STABILISING = [HOURGLASS, HOURGLASS + 1, BENDING + HOURGLASS, BENDING + HOURGLASS + 1, *range(DRILLING, 18)]
 
 
-def solve(model: Model, steps: Sequence[AnyStep], threads: int | None = None) -> Generator[Increment, None, None]:
+def solve(
+    model: Model, steps: Sequence[AnyStep], threads: int | None = None, resume: Mapping[str, Floats] | None = None
+) -> Generator[Increment, None, None]:
     """Yield the converged increments of the steps; a `Buckle` yields one for each mode.
 
+    With the `restart()` of an increment of the same analysis, it goes on from there.
     Raises `InputError` at once for a model or step that cannot be analysed, and `AnalysisStopped`, after the
     last converged increment, where the path cannot be followed.
     """
@@ -44,6 +47,7 @@ def solve(model: Model, steps: Sequence[AnyStep], threads: int | None = None) ->
         raise InputError("steps: none given")
     if len({step.small_displacement for step in steps if isinstance(step, Step)}) > 1:
         raise InputError("small_displacement: all steps must agree")
+    refuse_if_too_large(len(model.elements))
     # Handing out small jobs costs more than it saves.
     team = Team(min(threads or default_threads(), 1 + len(model.elements) // 1000))
     places = [f" in step {number + 1}" if len(steps) > 1 else "" for number in range(len(steps))]
@@ -53,7 +57,7 @@ def solve(model: Model, steps: Sequence[AnyStep], threads: int | None = None) ->
         if metal.faces is not None or metal.entering.any():
             assembly = Assembly(metal.model, team, metal.waiting)
         stages.append(prepare(assembly, rows, step, metal, when))
-    return _quietly(_Analysis(first, team).increments(stages))
+    return _quietly(_Analysis(first, team).increments(stages, Checkpoint.from_arrays(resume) if resume else None))
 
 
 def _quietly(increments: Iterator[Increment]) -> Generator[Increment, None, None]:
@@ -79,104 +83,95 @@ def _stored_energy(assembly: Assembly) -> float:
 class _Analysis:
     def __init__(self, assembly: Assembly, team: Team) -> None:
         self._team, self._system = team, System(assembly, team)
-        self._standing = Standing(*assembly.at_rest(), Loads.none(assembly.model), 0.0)
+        self._standing = self._rest = Standing(*assembly.at_rest(), Loads.none(assembly.model), 0.0)
         self._linear = False
-        self._iterations = 0
-        self._work, self._most_work, self._damped_work = np.zeros(18), _stored_energy(assembly), 0.0
+        self._tally, self._earlier_factorizations = Tally(np.zeros(18), _stored_energy(assembly)), 0
 
     @property
     def _assembly(self) -> Assembly:
         return self._system.assembly
 
-    def increments(self, stages: list[Stage]) -> Iterator[Increment]:
+    def increments(self, stages: list[Stage], saved: Checkpoint | None) -> Iterator[Increment]:
+        if saved:
+            self._standing, self._tally = saved.step_start or self._rest, saved.tally
+            self._earlier_factorizations = saved.tally.factorizations
         with self._team:
             for number, stage in enumerate(stages, start=1):
                 try:
-                    yield from (self._general if isinstance(stage.step, Step) else self._perturbed)(stage, number)
+                    if saved and number < saved.step:
+                        self._system.assembly = stage.assembly
+                    elif isinstance(stage.step, Step):
+                        yield from self._general(stage, number, saved if saved and saved.step == number else None)
+                    else:
+                        yield from self._perturbed(stage, number)
                 except SingularMatrix:
                     raise AnalysisStopped(f"step {number} stopped: the stiffness matrix is singular") from None
                 except NoModes as failure:
                     raise AnalysisStopped(f"step {number} found no buckling modes: {failure}") from None
 
-    def _work_between(self, old: History, new: History) -> Floats:
-        return np.einsum("e,ek,ek->k", self._assembly.area, old.force + new.force, new.strain - old.strain) / 2
+    def _count(self, balance: Balance, old: Standing, new: Point, stride: float, iterations: int) -> None:
+        force, strain = old.history.force + new.history.force, new.history.strain - old.history.strain
+        work, damped = self._tally.work + np.einsum("e,ek,ek->k", self._assembly.area, force, strain) / 2, 0.0
+        if balance.viscosity is not None:
+            motion = new.place.displacement - old.place.displacement
+            damped = float(np.vdot(motion, balance.viscosity * motion)) / stride
+        most, factorizations = max(self._tally.most_work, work.sum()), self._factorizations
+        self._tally = Tally(work, most, self._tally.damped_work + damped, iterations, factorizations)
 
-    def _lose_at_once(self, stage: Stage, frozen: bool) -> None:
-        standing, before, after = self._standing, self._assembly, stage.assembly
-        had = before.strained(standing.place, (before.shells, standing.history), self._linear).force
-        now = Stressed(before.shells.layers, standing.history)
-        history = carried(now, after.shells.layers, now)
-        strain = after.strained(standing.place, (after.shells, history), self._linear).history.strain
-        left = after.strained(standing.place, (after.shells, history._replace(strain=strain)), self._linear)
-        self._standing = standing._replace(history=left.history)
-        if frozen:
-            earlier = 0.0 if standing.fictitious is None else standing.fictitious
-            self._standing = self._standing._replace(fictitious=earlier + left.force - had)
+    @property
+    def _factorizations(self) -> int:
+        return self._earlier_factorizations + self._system.factorizations
 
-    def _balances(self, stage: Stage) -> Iterator[tuple[Step, tuple[float, float], Balance]]:
-        """For each stretch of a step, once the one before has been followed."""
-        assert isinstance(stage.step, Step)
-        metal, loss, self._linear = stage.metal, stage.step.loss, stage.step.small_displacement
-        if metal.entering.any():
-            self._standing = self._standing._replace(history=entered(self._standing.history, metal.entering))
-        if loss and loss.method != "stepwise":
-            self._lose_at_once(stage, frozen=loss.method == "frozen")
-        anchor = Stressed(self._assembly.shells.layers, self._standing.history)
-        loads, displacement = self._standing.loads, self._assembly.model.to_local(self._standing.place.displacement)
-        for step, (low, high) in stage.stretches():
-            assembly, freedom, recession = stage.assembly, stage.freedom, None
-            if loss and loss.method == "stepwise":
-                if high < 1:
-                    assembly = Assembly(metal.model_at(high), self._team, metal.waiting)
-                    freedom = Freedom(assembly, freedom.rows, stage.whole)
-                recession = Recession(self._assembly.shells.layers, assembly.shells, anchor)
-            if recession or not low:
-                self._system.assembly = assembly
-                # A linear step is expected to be right to the last digit, whatever the tolerance.
-                self._system.use(freedom, try_single=not (step.full_newton or step.small_displacement))
-            aim = stage.aim_at(high, loads, displacement)
-            standing = self._standing._replace(loads=self._standing.loads.on(assembly.present))
-            aim = aim._replace(loads=aim.loads.on(assembly.present))
-            yield step, (low, high), Balance(self._system, standing, aim, self._linear, recession)
-
-    def _general(self, stage: Stage, step_number: int) -> Iterator[Increment]:
-        number = 0
-        for step, (low, high), balance in self._balances(stage):
+    def _general(self, stage: Stage, step_number: int, saved: Checkpoint | None) -> Iterator[Increment]:
+        step_start = None if self._standing is self._rest else self._standing
+        stretches, number = Stretches(self._system, self._team, stage, self._standing), 0
+        self._standing = stretches.start
+        if saved:
+            self._standing, number = saved.stretch_start or stretches.start, saved.number - saved.bookmark.number
+        for index, (step, (low, high)) in list(enumerate(stage.stretches()))[saved.stretch if saved else 0 :]:
             if number >= step.max_increments:
                 raise AnalysisStopped(f"step {step_number} has used all its {step.max_increments} increments")
-            corrector, before, earlier = Corrector(balance, step), balance.origin, self._iterations
+            self._linear, starts = step.small_displacement, (step_start, self._standing if index else None)
+            balance = stretches.balance(self._standing, low, high)
+            corrector, earlier, resumed = Corrector(balance, step), self._tally.iterations, None
             step = replace(step, max_increments=step.max_increments - number)
-            for found in follow(corrector, step, step_number, (low, high)):
-                point, number, self._iterations = found.point, number + 1, earlier + corrector.iterations
-                self._work += self._work_between(before.history, point.history)
-                self._most_work = max(self._most_work, self._work.sum())
-                if balance.viscosity is not None:
-                    move = point.since(before)
-                    self._damped_work += np.vdot(move.motion, balance.viscosity * move.motion) / move.factor
-                before, factor = point, low + (high - low) * point.factor
+            self._standing = self._standing._replace(history=balance.origin.history)
+            if saved and saved.stretch == index:
+                self._standing, number, resumed = saved.now, saved.number, (saved.now, saved.bookmark)
+            for found in follow(corrector, step, step_number, (low, high), resumed):
+                point, number = found.point, number + 1
+                self._count(balance, self._standing, point, found.bookmark.stride, earlier + corrector.iterations)
                 reached = point.place, point.history, balance.loads(point.factor), point.force_scale
                 self._standing = Standing(*reached, self._standing.fictitious)
-                yield Increment(
-                    step=step_number,
-                    number=number,
-                    load_factor=factor,
-                    load=balance.load(point) / np.abs(balance.motion).max() if balance.driven else factor,
-                    reaction=point.reaction,
-                    applied=point.applied,
-                    iterations=self._iterations,
-                    factorizations=self._system.factorizations,
-                    negative_pivots=found.negative_pivots,
-                    unstable=found.unstable,
-                    snapped=found.snapped,
-                    hourglass_share=float(self._work[_STABILISING].sum() / (self._most_work or np.inf)),
-                    damping_share=float(self._damped_work / (self._most_work or np.inf)),
-                    linear=self._linear,
-                    eigenvalue=None,
-                    place=point.place,
-                    history=point.history,
-                    shells=balance.shells(point.factor),
-                    present=self._assembly.present,
+                checkpoint = Checkpoint(
+                    step_number, number, index, *starts, self._standing, found.bookmark, self._tally
                 )
+                yield self._increment(balance, found, low + (high - low) * point.factor, checkpoint)
+
+    def _increment(self, balance: Balance, found: Found, factor: float, checkpoint: Checkpoint) -> Increment:
+        point, tally = found.point, self._tally
+        return Increment(
+            step=checkpoint.step,
+            number=checkpoint.number,
+            load_factor=factor,
+            load=balance.load(point) / np.abs(balance.motion).max() if balance.driven else factor,
+            reaction=point.reaction,
+            applied=point.applied,
+            iterations=tally.iterations,
+            factorizations=tally.factorizations,
+            negative_pivots=found.bookmark.negative_pivots,
+            unstable=found.unstable,
+            snapped=found.bookmark.snapped,
+            hourglass_share=float(tally.work[_STABILISING].sum() / (tally.most_work or np.inf)),
+            damping_share=float(tally.damped_work / (tally.most_work or np.inf)),
+            linear=self._linear,
+            eigenvalue=None,
+            place=point.place,
+            history=point.history,
+            shells=balance.shells(point.factor),
+            present=self._assembly.present,
+            checkpoint=checkpoint,
+        )
 
     def _perturbed(self, stage: Stage, step_number: int) -> Iterator[Increment]:
         base, (rest, _) = Base(self._system, self._standing, self._linear), self._assembly.at_rest()
@@ -193,8 +188,8 @@ class _Analysis:
                 load=1.0,
                 reaction=response.reaction,
                 applied=response.applied,
-                iterations=self._iterations,
-                factorizations=self._system.factorizations,
+                iterations=self._tally.iterations,
+                factorizations=self._factorizations,
                 negative_pivots=response.negative_pivots,
                 unstable=response.negative_pivots > 0,
                 snapped=False,

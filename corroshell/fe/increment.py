@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from corroshell.arrays import Flags, Floats
+from corroshell.fe.checkpoint import Checkpoint
 from corroshell.fe.elements.corotation import Placement
 from corroshell.fe.elements.section import History
 from corroshell.fe.elements.shell import Shells
@@ -53,6 +54,11 @@ class Increment:
     shells: Shells = field(repr=False)
     present: Flags = field(repr=False)
     """(elements): those that are neither holes nor yet to enter."""
+    checkpoint: Checkpoint | None = field(default=None, repr=False)
+
+    def restart(self) -> dict[str, Floats]:
+        """What `solve` needs to go on from here. A perturbation has none."""
+        return self.checkpoint.arrays() if self.checkpoint else {}
 
     @property
     def faces(self) -> Floats:

@@ -4,19 +4,25 @@ import itertools
 import json
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from corroshell.errors import InputError
 from corroshell.formats.atomic import write_table, write_text
-from corroshell.formats.hdf5 import write_result
+from corroshell.formats.hdf5 import read_result, write_result
 from corroshell.formats.paraview import write_frame, write_index
 from corroshell.formats.result import Frame, Result
 
+_UPDATED = "summary.json", "curve.csv", "result.pvd", "result.h5"
 _OWN_FILES = (
-    *("summary.json", "curve.csv", "result.pvd", "result.h5", "curve.png", "deformed.png", "cuts.csv", "cuts.png"),
-    *("frames/frame-[0-9]*.vtu", "frames/.frame-*.part"),
+    *(*_UPDATED, "curve.png", "deformed.png", "cuts.csv", "cuts.png"),
+    *("frames/frame-[0-9]*.vtu", "frames/.frame-*.part", ".result.h5.*.part"),
 )
 _SECONDS_BETWEEN_STATES = 5.0
+
+
+def _frame_name(number: int) -> str:
+    return f"frames/frame-{number:04d}.vtu"
 
 
 def _own_files(folder: Path) -> list[Path]:
@@ -45,35 +51,45 @@ def vacant_folder(name: str, digest: str) -> Path:
     return folder
 
 
+def resumable(path: Path, digest: str) -> Result | None:
+    """The stored run of this input that can be gone on with; None if the folder has no such increment yet."""
+    if _holds_another_run(path, digest):
+        raise InputError(f"{path}: holds a run of another input, which cannot be resumed with this one")
+    saved = read_result(path) if (path / "result.h5").exists() else None
+    return saved if saved and (saved.status == "finished" or "increment" in saved.restart) else None
+
+
 class ResultFolder:
     """Keeps the files in step with a running analysis."""
 
-    def __init__(self, path: Path, digest: str, overwrite: bool) -> None:
-        """An earlier run of the same input is replaced; one of another input only if `overwrite`."""
+    def __init__(self, path: Path, digest: str, overwrite: bool, kept_frames: int = 0) -> None:
+        """An earlier run of the same input is replaced, or continued from `kept_frames`; another needs `overwrite`."""
         if not overwrite and _holds_another_run(path, digest):
             raise InputError(f"{path}: holds the results of another run; choose another folder, or use --overwrite")
+        self.path, self._frames = path, [_frame_name(number + 1) for number in range(kept_frames)]
+        self._state_due = 0.0
+        kept = {path / name for name in (*self._frames, *_UPDATED)} if kept_frames else set()
         try:
             (path / "frames").mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=path).close()
-            for old in _own_files(path):
+            for old in set(_own_files(path)) - kept:
                 old.unlink()
         except OSError as error:
             raise InputError(f"{path}: cannot be written: {error.strerror}") from None
-        self.path = path
-        self._frames: list[str] = []
-        self._state_due = 0.0
 
     def add_frame(self, result: Result, frame: Frame) -> None:
-        name = f"frames/frame-{len(self._frames) + 1:04d}.vtu"
+        name = _frame_name(len(self._frames) + 1)
         write_frame(self.path / name, result.nodes, result.elements, frame)
         self._frames.append(name)
 
     def update(self, result: Result) -> None:
         """The summary goes last, so that it never promises more than the other files hold."""
-        write_index(self.path / "result.pvd", self._frames)
-        rows = zip(*(column.tolist() for column in result.curve.values()), strict=True)
-        write_table(self.path / "curve.csv", [list(result.curve), *rows])
-        if result.status != "running" or time.monotonic() >= self._state_due:
-            write_result(self.path / "result.h5", result)
-            self._state_due = time.monotonic() + _SECONDS_BETWEEN_STATES * bool(self._frames)
-        write_text(self.path / "summary.json", json.dumps(result.summary, indent=2) + "\n")
+        # On Windows a file that is open elsewhere cannot be replaced. A later update will catch up.
+        with suppress(*[PermissionError] * (result.status == "running")):
+            write_index(self.path / "result.pvd", self._frames)
+            if result.status != "running" or time.monotonic() >= self._state_due:
+                write_result(self.path / "result.h5", result)
+                self._state_due = time.monotonic() + _SECONDS_BETWEEN_STATES * bool(self._frames)
+            rows = zip(*(column.tolist() for column in result.curve.values()), strict=True)
+            write_table(self.path / "curve.csv", [list(result.curve), *rows])
+            write_text(self.path / "summary.json", json.dumps(result.summary, indent=2) + "\n")

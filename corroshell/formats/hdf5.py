@@ -1,5 +1,6 @@
 """result.h5: a whole result in one file."""
 
+import io
 import json
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,14 @@ _GROUPS = "curve", "peak", "last", "at_load", "restart"
 
 
 def write_result(path: Path, result: Result) -> None:
-    with replacing(path) as draft, h5py.File(draft, "w", locking=False) as file:
+    """It is put together in memory, because HDF5 does not recover from a full disk."""
+    _fill(image := io.BytesIO(), result)
+    with replacing(path) as draft:
+        draft.write_bytes(image.getbuffer())
+
+
+def _fill(image: io.BytesIO, result: Result) -> None:
+    with h5py.File(image, "w") as file:
         for key in "format_version", "package_version", "seed":
             if result.summary[key] is not None:
                 file.attrs[key] = result.summary[key]

@@ -32,6 +32,10 @@ def write_frame(path: Path, nodes: Floats, elements: Indices, frame: Frame) -> N
         meshio.vtu.write(draft, mesh, compression=None)  # zlib would take as long as the analysis
 
 
+def frame_paths(folder: Path) -> list[Path]:
+    return sorted(folder.glob("frames/frame-[0-9]*.vtu"), key=lambda path: (len(path.name), path.name))
+
+
 def write_index(path: Path, frames: Sequence[str]) -> None:
     """Time counts the frames from 1, because neither load nor displacement need be monotone."""
     entries = [f'    <DataSet timestep="{time}" part="0" file="{name}"/>' for time, name in enumerate(frames, 1)]

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from corroshell.errors import InputError
-from corroshell.formats.text import read_text
+from corroshell.formats.text import read_text, refuse_if_huge
 
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+([eEdD][-+]?\d+)?")
 _DECIMAL_POINT = re.compile(r"[-+]?\d*\.\d+")
@@ -68,6 +68,8 @@ def _sheet_cells(path: Path, sheet: str | None) -> tuple[str, Cells, Cells]:
     """The sheet's name, its stored values, and what was typed."""
     import openpyxl
 
+    with zipfile.ZipFile(path) as archive:
+        refuse_if_huge(path, sum(member.file_size for member in archive.infolist()))
     with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
         book, typed = (openpyxl.load_workbook(file, data_only=stored) for stored in (True, False))
     filled = [

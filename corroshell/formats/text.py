@@ -5,6 +5,7 @@ from pathlib import Path
 
 from corroshell.errors import InputError
 
+_MOST_BYTES = 2_000_000_000
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -29,9 +30,17 @@ def _decode(data: bytes) -> str:
         return str(likely or charset_normalizer.from_bytes(data).best() or data.decode("latin-1"))
 
 
+def refuse_if_huge(path: Path, size: int) -> None:
+    if size > _MOST_BYTES:
+        raise InputError(f"{path}: holds {size / 1e9:.1f} GB, and the limit is {_MOST_BYTES / 1e9:g} GB")
+
+
 def read_text(path: Path) -> str:
     """The file's text with plain newlines, whatever its encoding and byte-order mark."""
     try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: is not a file")
+        refuse_if_huge(path, path.stat().st_size)
         text = _decode(path.read_bytes())
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None

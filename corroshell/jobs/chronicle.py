@@ -11,7 +11,7 @@ from corroshell.fe import Increment
 from corroshell.formats.result import Frame
 from corroshell.materials.mohr import von_mises
 
-_FORMULAS = ("plantema",)
+_FORMULAS = "plantema", "web_formula", "bearing_formulas"
 
 
 class Chronicle:
@@ -45,10 +45,16 @@ class Chronicle:
     def add(self, increment: Increment, row: dict[str, float]) -> None:
         """Completes the curve's `row`."""
         row |= self._timeline.at(increment.step, increment.load_factor)
-        kind = self._timeline.periods[increment.step - 1].kind
-        if kind == "residual stress":
+        if self._timeline.periods[increment.step - 1].kind == "residual stress":
             self._residual = {"residual_stress": self._settling(increment)}
-        if kind != "analysis":
+        self._note(row)
+
+    def resume(self, summary: dict[str, Any], row: dict[str, float]) -> None:
+        self._residual = {key: summary[key] for key in ("residual_stress",) if key in summary}
+        self._note(row)
+
+    def _note(self, row: dict[str, float]) -> None:
+        if self._timeline.periods[int(row["step"]) - 1].kind != "analysis":
             analysis = self._job.input["analysis"]
             self._overrun = abs(row["displacement"]) >= analysis.get("shortening", analysis.get("displacement", np.inf))
         self._latest = row

@@ -125,6 +125,9 @@ def fit_scan(file: str | Path, *, wall: float | None = None, diameter: float | N
         scan = replace(scan, x=scan.x * diameter / 2 if diameter else np.degrees(scan.x))
         units = units if diameter else ("degrees", units[1])
     description = " ".join(f"{name}: {measured.description}".split())
-    found = ScanFit(scan, fit(scan), quantity, units, description, warnings)
+    try:
+        found = ScanFit(scan, fit(scan), quantity, units, description, warnings)
+    except InputError as error:
+        raise error.within(str(file)) from None
     warnings += _doubts(measured, found)
     return found

@@ -11,7 +11,8 @@ import numpy as np
 from corroshell.arrays import Floats
 from corroshell.cases.gauge import Gauge, gauge
 from corroshell.cases.job import Job
-from corroshell.fe import Increment, Step
+from corroshell.errors import InputError
+from corroshell.fe import Buckle, Increment, Step
 from corroshell.formats.result import FORMAT_VERSION, Frame, Result
 from corroshell.jobs.chronicle import Chronicle
 from corroshell.jobs.doubts import Event, doubts
@@ -48,6 +49,12 @@ def _drive_load(at: Gauge, increment: Increment) -> float:
     if at.bearings is not None:
         return -float(increment.reaction[at.bearings, at.dof - 1].sum())
     return float((increment.reaction + increment.applied)[at.nodes, at.dof - 1].sum())
+
+
+def _where(row: dict[str, float]) -> str:
+    if "load" in row:
+        return f"a displacement of {abs(row['displacement']):.4g} mm (load {abs(row['load']):.4g} N)"
+    return f"load factor {row['load_factor']:.4g} of step {row['step']}"
 
 
 def _digest(job: Job) -> str:
@@ -88,12 +95,34 @@ class Recorder:
         self._rows: list[dict[str, float]] = []
         self._events: list[Event] = []
         self._modes: list[tuple[float, Floats]] = []
-        self._latest: Increment | None = None
-        self._standing: Increment | None = None
+        self._restart: dict[str, Floats] = {}
+        self._counts = 0, 0  # of iterations and factorisations
         self._last: Frame = {}
         self._at_load: Frame = {}
         self._buckling_loads: list[float] = []
         self._peak: tuple[int | None, Frame] = None, {}
+
+    def resume(self, saved: Result) -> int:
+        """From a stored result's last general increment. Returns how many frames lead up to that."""
+        if tuple(saved.curve) != self._columns:
+            raise InputError("--monitor: give the same monitors as the run that is resumed")
+        step, summary, self._sign = saved.restart["increment"][0], saved.summary, float(saved.restart["sign"])
+        columns = {name: values[saved.curve["step"] <= step] for name, values in saved.curve.items()}
+        columns |= {name: columns[name] * (self._sign or 1.0) for name in ("displacement", "load") if name in columns}
+        rows = zip(*(values.tolist() for values in columns.values()), strict=True)
+        self._rows = [dict(zip(columns, row, strict=True)) for row in rows]
+        self._events = [
+            Event(_where(row), *own) for row, own in zip(self._rows, saved.restart["events"].tolist(), strict=False)
+        ]
+        modes = sum(each.modes for each in self.job.steps[: int(step)] if isinstance(each, Buckle))
+        self._modes = list(zip(saved.eigenvalues or [], saved.modes, strict=True))[:modes]
+        self._buckling_loads = (summary.get("buckling_loads") or [])[:modes]
+        self._restart, self._counts = saved.restart, (summary["iterations"], summary["factorizations"])
+        self._last, self._at_load, self._started = saved.last, saved.at_load, self._started - summary["seconds"]
+        self._peak = len(self._rows) - 1 - int(self._loads()[::-1].argmax()), saved.peak
+        if self.chronicle:
+            self.chronicle.resume(summary, self._rows[-1])
+        return len(self._rows) + modes
 
     def _row(self, increment: Increment, frame: Frame) -> dict[str, float]:
         row = {"step": increment.step, "increment": increment.number, "load_factor": increment.load_factor}
@@ -119,7 +148,7 @@ class Recorder:
         return np.where(self._column("step") == self._main_step, loads, -np.inf)
 
     def add(self, increment: Increment) -> Frame:
-        frame, self._latest = _frame(self.job, increment), increment
+        frame, self._counts = _frame(self.job, increment), (increment.iterations, increment.factorizations)
         frame |= self.chronicle.fields(increment) if self.chronicle else {}
         if increment.eigenvalue is not None:
             self._modes.append((increment.eigenvalue, increment.displacement))
@@ -128,18 +157,14 @@ class Recorder:
             self._last = self._last if self._rows else frame
             return frame
         row = self._row(increment, frame)
-        where = f"load factor {increment.load_factor:.4g} of step {increment.step}"
-        if self.job.drive:
-            where = f"a displacement of {abs(row['displacement']):.4g} mm (load {abs(row['load']):.4g} N)"
         if self.chronicle:
             self.chronicle.add(increment, row)
         self._rows.append(row)
-        self._events.append(
-            Event(where, increment.unstable, increment.snapped, increment.hourglass_share, increment.damping_share)
-        )
+        shares = increment.hourglass_share, increment.damping_share
+        self._events.append(Event(_where(row), increment.unstable, increment.snapped, *shares))
         self._catch_cut_load(frame)
         self._last = frame
-        self._standing = increment if isinstance(self.job.steps[increment.step - 1], Step) else self._standing
+        self._restart = increment.restart() or self._restart
         if (loads := self._loads())[-1] >= loads.max():
             self._peak = len(loads) - 1, frame
         return frame
@@ -208,7 +233,7 @@ class Recorder:
 
     def result(self, status: str, reason: str | None = None) -> Result:
         """`reason` is why the analysis stopped early."""
-        job, latest, standing = self.job, self._latest, self._standing
+        job, own = self.job, {"events": np.array([event[1:] for event in self._events]), "sign": np.array(self._sign)}
         curve, row = {name: self._column(name) for name in self._columns}, self._peak[0] if job.drive else None
         row = None if job.input.get("analysis", {}).get("type") == "buckling" else row
         if self.chronicle and row is not None and (self._collapse or not np.isfinite(self._loads()[row])):
@@ -221,11 +246,11 @@ class Recorder:
             "reason": reason,
             "peak_load": None if row is None else float(curve["load"][row]),
             "displacement_at_peak": None if row is None else float(curve["displacement"][row]),
-            "passed_peak": self._passed_peak() if job.drive or standing else None,
+            "passed_peak": self._passed_peak() if job.drive or self._restart else None,
             "eigenvalues": [value for value, _ in self._modes] or None,
             "increments": len(self._rows),
-            "iterations": latest.iterations if latest else 0,
-            "factorizations": latest.factorizations if latest else 0,
+            "iterations": self._counts[0],
+            "factorizations": self._counts[1],
             "seconds": round(time.perf_counter() - self._started, 3),
             "hourglass_share": max((event.hourglass_share for event in self._events), default=0.0),
             "damping_share": max((event.damping_share for event in self._events), default=0.0),
@@ -246,6 +271,6 @@ class Recorder:
             peak=self._peak[1],
             last=self._last,
             at_load=self._at_load,
-            restart=standing.place._asdict() | standing.history._asdict() if standing else {},
+            restart=self._restart and self._restart | own,
             modes=np.array([shape for _, shape in self._modes]).reshape(-1, *job.model.nodes.shape),
         )

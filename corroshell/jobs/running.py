@@ -1,20 +1,24 @@
 """One run: prepare everything that can be refused, then solve and write."""
 
+import functools
+import signal
+import threading
 import time
 import warnings
-from collections.abc import Callable, Generator, Mapping, Sequence
-from contextlib import closing
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
 from corroshell import fe
+from corroshell.arrays import Floats
 from corroshell.cases import Case
 from corroshell.cases.building import Modes
 from corroshell.cases.inputs import read_job
 from corroshell.cases.job import Job
 from corroshell.errors import AnalysisStopped, AnalysisWarning, Collapsed, InputError
 from corroshell.formats import Result
-from corroshell.formats.folder import ResultFolder
+from corroshell.formats.folder import ResultFolder, resumable
 from corroshell.jobs.recorder import Recorder
 from corroshell.report.history import collapse_line
 from corroshell.report.sections import SectionCut, section_cut
@@ -22,12 +26,33 @@ from corroshell.report.sections import SectionCut, section_cut
 INTERRUPTED = "interrupted by the user"
 
 
-def start(job: Job, source: Case | str | Path, threads: int | None) -> Generator[fe.Increment, None, None]:
+def start(
+    job: Job, source: Case | str | Path, threads: int | None, resume: Mapping[str, Floats] | None = None
+) -> Generator[fe.Increment, None, None]:
     """Make the solver's own checks, and return its increments, which are not yet computed."""
     try:
-        return fe.solve(job.model, job.steps, threads)
+        return fe.solve(job.model, job.steps, threads, resume)
     except InputError as error:
         raise error if isinstance(source, Case) else InputError(f"{source}: {error}") from None
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Ctrl-C waits until the block has ended."""
+    if (
+        threading.current_thread() is not threading.main_thread()
+        or signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+    ):
+        yield
+        return
+    pressed = []
+    signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+    if pressed:
+        raise KeyboardInterrupt
 
 
 class Run:
@@ -43,7 +68,19 @@ class Run:
         started = time.perf_counter()
         self.job = read_job(source, changes, Modes(threads=threads))
         self.recorder = Recorder(self.job, monitors, started)
-        self._increments = start(self.job, source, threads)
+        self._start = functools.partial(start, self.job, source, threads)
+        self._increments = self._start()
+
+    def claim(self, path: Path, overwrite: bool = False, resume: bool = False) -> ResultFolder | Result:
+        """The folder to write to; or with `resume`, the result if it is there already."""
+        saved, frames = resumable(path, self.recorder.digest) if resume else None, 0
+        if saved and saved.status == "finished":
+            return saved
+        if saved:
+            frames = self.recorder.resume(saved)
+            self._increments.close()
+            self._increments = self._start(saved.restart)
+        return ResultFolder(path, self.recorder.digest, overwrite, frames)
 
     def complete(self, folder: ResultFolder | None, listen: Callable[[Result], None] = lambda _: None) -> Result:
         """Solve to the end. `listen` hears of each increment."""
@@ -75,11 +112,12 @@ class Run:
         if folder:
             folder.update(self.recorder.result("running"))
         for increment in self._increments:
-            frame = self.recorder.add(increment)
-            result = self.recorder.result("running")
-            if folder:
-                folder.add_frame(result, frame)
-                folder.update(result)
+            with _uninterrupted():
+                frame = self.recorder.add(increment)
+                result = self.recorder.result("running")
+                if folder:
+                    folder.add_frame(result, frame)
+                    folder.update(result)
             listen(result)
         if self.recorder.chronicle:
             self.recorder.chronicle.finished()
@@ -108,15 +146,20 @@ def run(
     monitors: Sequence[str] = (),
     threads: int | None = None,
     overwrite: bool = False,
+    resume: bool = False,
 ) -> Result:
     """Analyse a `Case`, a TOML file, a shipped case or an ABAQUS deck. Files are written only if `out` is given.
 
     `changes` overrides dotted keys, such as `{"surface.seed": 2}`; `monitors` are like `"BASE:3"`. Bad input
     raises `InputError`. An analysis that cannot go on returns what converged, with the status `stopped`.
-    That and each of the result's warnings is also issued as an `AnalysisWarning`.
+    That and each of the result's warnings is also issued as an `AnalysisWarning`. With `resume` it goes on
+    from the last increment that `out` holds of the same input.
     """
     prepared = Run(input, changes, [monitors] if isinstance(monitors, str) else monitors, threads)
-    result = prepared.complete(None if out is None else ResultFolder(Path(out), prepared.recorder.digest, overwrite))
+    if resume and out is None:
+        raise InputError("resume: needs the folder `out`")
+    folder = None if out is None else prepared.claim(Path(out), overwrite, resume)
+    result = folder if isinstance(folder, Result) else prepared.complete(folder)
     reason = result.summary["reason"]
     if reason == INTERRUPTED:
         raise KeyboardInterrupt

@@ -52,7 +52,7 @@ def _view(normal: Floats) -> Floats:
     return np.array([right, np.cross(eye, right), eye])
 
 
-def _magnification(result: Result, frame: Frame) -> float:
+def magnification(result: Result, frame: Frame) -> float:
     """A round factor that makes the buckle plain without folding the member."""
     size = np.ptp(result.nodes, axis=0).max()
     most = max(np.abs(_buckle(result, frame)).max() / 0.05, np.abs(frame["displacement"]).max() / 0.1)
@@ -62,7 +62,7 @@ def _magnification(result: Result, frame: Frame) -> float:
 
 
 def _deformed(result: Result, frame: Frame, name: str, unit: str) -> _Panel:
-    scale = _magnification(result, frame)
+    scale = magnification(result, frame)
     title = f"{name}\ndisplacements \N{MULTIPLICATION SIGN}{scale:g}"
     nodes = result.nodes + scale * frame["displacement"]
     if frame["plastic_strain"].any():

@@ -23,9 +23,9 @@ def surface_lines(facts: dict[str, Any], seed: int | None) -> Iterator[str]:
 
 
 def cut_line(cut: dict[str, Any]) -> str:
-    parts = dict.fromkeys(("web", "flanges", "angles"), 0.0)
+    parts = dict.fromkeys(("web", "flanges", "angles", "repairs"), 0.0)
     for name, shear in cut["shear_by_plate"].items():
-        parts["web" if name == "web" else "angles" if name.startswith("angle") else "flanges"] += shear
+        parts[next((part for part in parts if name.startswith(part.rstrip("s"))), "flanges")] += shear
     shares = ", ".join(f"{name} {describe_load(shear)}" for name, shear in parts.items() if shear)
     return (
         f"Cut at x = {cut['x']:.6g} mm: shear {describe_load(cut['shear'])} ({shares}),"

@@ -8,6 +8,8 @@ import scipy
 
 from corroshell.arrays import Floats
 from corroshell.surfaces.autocorrelation import AT_CORRELATION_LENGTH, decay
+from corroshell.errors import InputError
+from corroshell.surfaces.grid import MAX_CELLS
 from corroshell.surfaces.scan import Scan
 from corroshell.surfaces.statistics import Histogram
 
@@ -51,6 +53,8 @@ def _binned(scan: Scan) -> tuple[Floats, Floats, tuple[float, float]]:
     """The sum of the departures from the mean in each cell of an even grid, their number, and the cells' size."""
     read = np.isfinite(scan.values)
     dx, dy = (step if scan.is_grid else step / 2 for step in scan.spacing)
+    if not (np.ptp(scan.places[0]) / dx + 1) * (np.ptp(scan.places[1]) / dy + 1) < 4 * MAX_CELLS + 100 * read.size:
+        raise InputError("the readings lie too unevenly to show a correlation; is one of the coordinates wrong?")
     column, row = (
         np.rint((places[read] - places.min()) / step).astype(int)
         for places, step in zip(scan.places, (dx, dy), strict=True)

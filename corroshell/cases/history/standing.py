@@ -56,7 +56,8 @@ class Standing:
 
     def _but_the_push(self, supports: Sequence[fe.Support]) -> Iterator[fe.Support]:
         """A clamped end is also held the way that it is pushed, and would take the standing force itself."""
-        pushed, dof = (self._push.nodes, self._push.dofs) if self._push else ([], [])
+        push = self._push or fe.Support((), ())
+        pushed, dof = push.nodes, push.dofs
         for each in supports:
             nodes, others = np.ravel(each.nodes), np.setdiff1d(each.dofs, dof)
             if not (among := np.isin(nodes, pushed)).any() or len(others) == np.size(each.dofs):

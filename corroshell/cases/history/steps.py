@@ -30,7 +30,7 @@ class CorrodeStep(Table):
     share: Annotated[Number, Field(ge=0, le=1)] | None = None
     age: NonNegative | None = None
     surface: Corrosion | None = None
-    stretches: Annotated[Whole, Field(ge=1, le=200)] = 10
+    stretches: Annotated[Whole, Field(ge=1, le=200)] = 20
 
     @property
     def ends(self) -> list[str]:

@@ -10,6 +10,7 @@ import numpy as np
 from corroshell.arrays import Flags, Floats, Indices
 from corroshell.cases.walls import Axis, Wall, Welds
 from corroshell.errors import InputError
+from corroshell.fe.memory import refuse_if_too_large
 from corroshell.surfaces.damage import Span
 
 MAX_ELEMENTS = 2_000_000
@@ -79,6 +80,7 @@ class Plating:
         counts = [(len(first) - 1) * (len(second) - 1) for first, second in self.lines]
         if sum(counts) > MAX_ELEMENTS:
             raise InputError(f"member.element_size: gives {sum(counts):,} elements, over the limit of {MAX_ELEMENTS:,}")
+        refuse_if_too_large(sum(counts))
         self.plate_of = np.repeat(np.arange(len(plates)), counts)
         self._join()
         self.solid: Flags = np.ones(len(self.elements), dtype=bool)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corroshell.fe.path.balance import Move, Point
+from corroshell.arrays import Floats
+from corroshell.fe.path.balance import Move, Point, Standing
 from corroshell.fe.path.corrector import Corrector, NoEquilibrium
 from corroshell.fe.path.damping import viscosity
 from corroshell.fe.path.descent import descend
@@ -39,6 +40,30 @@ class Station(NamedTuple):
     """The length of the increment that led here."""
 
 
+class Bookmark(NamedTuple):
+    """A station without its point, in plain values."""
+
+    number: int
+    factor: float
+    distance: float
+    motion: Floats  # of the heading
+    factor_rate: float  # of the heading
+    load: float
+    load_slope: float
+    top_load: float
+    negative_pivots: int
+    yielding: bool
+    snapped: bool
+    stride: float
+    next_stride: float
+
+    @classmethod
+    def of(cls, station: Station, following: Station) -> "Bookmark":
+        shared = {name: getattr(station, name) for name in cls._fields if name in Station._fields}
+        motion, rate = station.heading
+        return cls(factor=station.point.factor, motion=motion, factor_rate=rate, next_stride=following.stride, **shared)
+
+
 def _curved(station: Station, size: float) -> Move:
     """Along the parabola through the last three stations."""
     straight = station.heading.times(size)
@@ -60,6 +85,15 @@ class Course:
         load, slope = balance.load(origin), balance.load_slope(origin, self._elastic)
         pivots = corrector.inverse.negative_pivots
         self.first = Station(origin, 0, 0.0, self._elastic, load, slope, load, pivots, yielding=False)
+
+    def resume(self, standing: Standing, mark: Bookmark) -> Station:
+        point = self.first.point._replace(
+            place=standing.place, factor=mark.factor, history=standing.history, force_scale=standing.force_scale
+        )
+        point = self._balance.at(point, point, Move(np.zeros_like(mark.motion), 0.0))._replace(history=standing.history)
+        self._corrector.upkeep.renewed()
+        shared = {name: getattr(mark, name) for name in Station._fields if name in Bookmark._fields}
+        return Station(point=point, heading=Move(mark.motion, mark.factor_rate), **shared)
 
     def _distance(self, move: Move) -> float:
         """Arc length is scaled so that it equals the load factor while the response is linear."""

@@ -6,9 +6,9 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from corroshell.errors import AnalysisStopped, Collapsed
-from corroshell.fe.path.balance import Point
+from corroshell.fe.path.balance import Point, Standing
 from corroshell.fe.path.corrector import Corrector, GivesWay, NoEquilibrium
-from corroshell.fe.path.course import Course, Station
+from corroshell.fe.path.course import Bookmark, Course, Station
 from corroshell.fe.step import Step
 
 _PEAK_GAP = 0.004  # see _peak_gap; a smooth peak lies within an eighth of this
@@ -23,15 +23,14 @@ _MOST_UNCOUNTED = 7  # increments in a row on one factor, whose stability only t
 
 class Found(NamedTuple):
     point: Point
-    negative_pivots: int
     unstable: bool
-    snapped: bool
+    bookmark: Bookmark
 
 
 def _found(station: Station, following: Station) -> Found:
     """A falling load factor explains one negative pivot."""
     falling = min(station.heading.factor, following.heading.factor) < 0
-    return Found(station.point, station.negative_pivots, station.negative_pivots > falling, station.snapped)
+    return Found(station.point, station.negative_pivots > falling, Bookmark.of(station, following))
 
 
 def _peak_gap(before: Station, top: Station, after: Station) -> float:
@@ -43,11 +42,11 @@ def _peak_gap(before: Station, top: Station, after: Station) -> float:
 
 
 class _Follower:
-    def __init__(self, course: Course, step: Step) -> None:
+    def __init__(self, course: Course, step: Step, resumed: tuple[Standing, Bookmark] | None) -> None:
         self.course, self._step = course, step
-        self.trail = [course.first]
+        self.trail = [course.resume(*resumed) if resumed else course.first]
         """The last station handed out, and then those held back, to which the path may yet not keep."""
-        self._size, self._jump = step.first_increment, _SNAP
+        self._size, self._jump = resumed[1].next_stride if resumed else step.first_increment, _SNAP
         self._careful = math.inf, 0.0  # a size, and the distance up to which it is not to be exceeded
         self._watchful = 0.0  # the distance up to which every increment counts its negative pivots
 
@@ -130,13 +129,15 @@ class _Follower:
         self.trail.append(new)
 
 
-def follow(corrector: Corrector, step: Step, number: int, span: tuple[float, float]) -> Iterator[Found]:
+def follow(
+    corrector: Corrector, step: Step, number: int, span: tuple[float, float], resumed: tuple[Standing, Bookmark] | None
+) -> Iterator[Found]:
     """Yield the converged points of step `number`, each once later ones have shown that it hides nothing.
 
     `span` is the part of the user's step that this one is, for the message.
     """
     try:
-        path = _Follower(Course(corrector, step), step)
+        path = _Follower(Course(corrector, step), step, resumed)
     except NoEquilibrium as failure:
         raise AnalysisStopped(f"step {number} cannot start: {failure}") from None
     problem = None

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from corroshell.errors import InputError
 from corroshell.formats.text import read_text
 
-_MAX_INCLUDE_DEPTH = 20
+_MAX_INCLUDE_DEPTH, _MAX_FILES = 20, 10_000
 _FIELD = re.compile(r'(?:^|,)((?:"[^"]*"|[^,])*)')
 _FORTRAN = re.compile(r"(?<=[\d.])(?:[dD]|(?=[+-]))")
 
@@ -62,7 +62,7 @@ class Line(NamedTuple):
                 value = float(_FORTRAN.sub("e", text, count=1))
             except ValueError:
                 value = math.nan
-        if not math.isfinite(value):
+        if not abs(value) < 1e100:
             raise self.refusal(f"{what} should be a number, not '{text}'")
         return value
 
@@ -183,6 +183,8 @@ def _expanded(card: Card, chain: tuple[Path, ...], findings: Findings) -> Iterat
             del card.parameters["INPUT"]
             if path.resolve() in chain or len(chain) > _MAX_INCLUDE_DEPTH:
                 raise card.refusal(f"{path.name} includes itself, or lies over {_MAX_INCLUDE_DEPTH} files deep")
+            if len(findings.files) >= _MAX_FILES:
+                raise card.refusal(f"the deck includes files over {_MAX_FILES:,} times")
             try:
                 yield from _lines(path, (*chain, path.resolve()), findings)
             except InputError as error:

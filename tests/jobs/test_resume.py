@@ -1,0 +1,151 @@
+"""A run that is stopped anywhere goes on to the same curve."""
+
+import json
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from corroshell import InputError, read_result
+from corroshell.jobs.running import Run
+
+BOX = {"member.element_size": 45, "surface.holes": [{"plates": "top_flange", "x": [40, 80], "y": [-20, 20]}]}
+HISTORY = [{"type": "load", "load": 3e5}, {"type": "corrode", "stretches": 2}, {"type": "repair", "thickness": 1}]
+DECK = """*NODE
+{nodes}
+*ELEMENT, TYPE=S4R, ELSET=ALL
+{elements}
+*NSET, NSET=TIP
+11, 12
+*MATERIAL, NAME=STEEL
+*ELASTIC
+2e5, 0.3
+*PLASTIC
+250, 0
+400, 0.1
+*SHELL SECTION, ELSET=ALL, MATERIAL=STEEL
+2
+*BOUNDARY
+1, ENCASTRE
+2, ENCASTRE
+*AMPLITUDE, NAME=BACK
+0, 0, 0.5, 1, 1, -0.5
+*STEP
+*BUCKLE
+2
+*CLOAD
+TIP, 1, -1
+*END STEP
+*STEP, NLGEOM
+*STATIC, STABILIZE
+*CLOAD, AMPLITUDE=BACK
+TIP, 3, 14
+*END STEP
+*STEP, PERTURBATION
+*STATIC
+*CLOAD
+TIP, 1, 1
+*END STEP
+"""
+
+
+def stop_after(count, source, changes, folder, monitors=()):
+    def listen(result):
+        if result.summary["increments"] == count:
+            raise KeyboardInterrupt
+
+    prepared = Run(source, changes, monitors, 1)
+    assert prepared.complete(prepared.claim(folder), listen).status == "stopped"
+
+
+@pytest.fixture(autouse=True)
+def no_pictures(monkeypatch):
+    monkeypatch.setattr("corroshell.jobs.running._draw", lambda *_: None)
+
+
+def assert_same_path(resumed, whole, across, up):
+    for step in np.unique(whole.curve["step"]):
+        (x, y), (own_x, own_y) = (
+            [each.curve[name][each.curve["step"] == step] for name in (across, up)] for each in (whole, resumed)
+        )
+        shared = own_x <= x.max()
+        assert own_y[shared] == pytest.approx(np.interp(own_x[shared], x, y), abs=3e-3 * np.abs(whole.curve[up]).max())
+
+
+@pytest.mark.parametrize(
+    ("case", "changes", "across", "up"),
+    [
+        ("plate-compression", {"member.element_size": 60}, "load_factor", "load"),
+        ("girder-end-shear", {"member.element_size": 70, "cuts": None}, "displacement", "load"),
+        ("box-groove", BOX | {"steps": HISTORY, "analysis.end_below_peak": 0.98}, "load_factor", "displacement"),
+        (
+            "box-groove",
+            BOX | {"analysis.loss_method": "frozen", "analysis.end_below_peak": 0.98},
+            "load_factor",
+            "load",
+        ),
+    ],
+    ids=["pushed", "arc-length", "history", "frozen"],
+)
+def test_a_case_goes_on_to_the_same_curve(case, changes, across, up, run, tmp_path):
+    whole = run(case, changes=changes)
+    rows, peak = len(whole.load), int(whole.load.argmax())
+    for count in {rows // 3, peak} if case == "box-groove" else {1, peak, peak + 1, rows}:
+        stop_after(count, case, changes, out := tmp_path / str(count))
+        resumed = run(case, out, changes=changes, resume=True)
+        assert resumed.status == "finished" and resumed.load[:count].tolist() == whole.load[:count].tolist()
+        assert resumed.peak_load == pytest.approx(whole.peak_load, rel=1e-3) and resumed.warnings == whole.warnings
+        assert resumed.summary["iterations"] < 1.5 * whole.summary["iterations"]
+        assert resumed.summary.get("residual_stress") == whole.summary.get("residual_stress")
+        assert_same_path(resumed, whole, across, up)
+        assert (
+            len(list(out.glob("frames/*"))) == (out / "result.pvd").read_text().count("<DataSet") == len(resumed.load)
+        )
+
+
+def test_a_deck_goes_on_between_its_other_steps(run, tmp_path):
+    nodes = "\n".join(f"{n + 1}, {20 * (n // 2)}, {10 * (n % 2)}, 0" for n in range(12))
+    elements = "\n".join(f"{n + 1}, {2 * n + 1}, {2 * n + 3}, {2 * n + 4}, {2 * n + 2}" for n in range(5))
+    (deck := tmp_path / "job.inp").write_text(DECK.format(nodes=nodes, elements=elements))
+    whole = run(deck, monitors="TIP:3")
+    for count in 2, len(whole.curve["step"]) - 3, len(whole.curve["step"]):
+        stop_after(count, deck, None, out := tmp_path / str(count), ["TIP:3"])
+        with pytest.raises(InputError, match="give the same monitors"):
+            run(deck, out, resume=True)
+        resumed = run(deck, out, monitors="TIP:3", resume=True)
+        assert resumed.eigenvalues == whole.eigenvalues and (resumed.curve["step"] == 3).sum() == 1
+        assert resumed.curve["U3@TIP"][-2:] == pytest.approx(whole.curve["U3@TIP"][-2:], rel=0.01)
+
+
+def test_only_the_same_input_is_resumed_and_a_finished_run_is_left_alone(run, tmp_path):
+    coarse = {"member.element_size": 150}
+    first = run("plate-compression", tmp_path, changes=coarse, resume=True)
+    assert run("plate-compression", tmp_path, changes=coarse, resume=True).summary == json.loads(
+        json.dumps(first.summary)
+    )
+    with pytest.raises(InputError, match="a run of another input"):
+        run("plate-compression", tmp_path, changes=coarse | {"surface.seed": 2}, resume=True)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
+@pytest.mark.parametrize("mishap", ["Ctrl-C", "kill -9", "full disk"])
+def test_results_stay_readable_and_can_be_resumed(mishap, run, tmp_path):
+    changes = {"member.element_size": 30}
+    whole = run("plate-compression", changes=changes)
+    # A limit on the size of a file fails a write as a full disk does. The first, empty result.h5 fits within it.
+    limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (4_400_000,) * 2); " * (mishap == "full disk")
+    command = [sys.executable, "-c", f"{limit}from corroshell.cli import main; main()", "run", "plate-compression"]
+    with subprocess.Popen(
+        [*command, "--set=member.element_size=30", f"--out={tmp_path}"], stderr=subprocess.PIPE, text=True
+    ) as process:
+        if not limit:
+            next(line for line in process.stderr if line.startswith("increment 3"))
+            process.send_signal(signal.SIGINT if mishap == "Ctrl-C" else signal.SIGKILL)
+        said = process.stderr.read()
+    assert process.returncode == (-9 if mishap == "kill -9" else 3) and "Traceback" not in said
+    assert read_result(tmp_path).status == json.loads((tmp_path / "summary.json").read_text())["status"] != "finished"
+    resumed = run("plate-compression", tmp_path, changes=changes, resume=True)
+    assert resumed.peak_load == pytest.approx(whole.peak_load, rel=1e-3)
+    assert_same_path(resumed, whole, "load_factor", "load")
