@@ -81,6 +81,12 @@ class Table(BaseModel, metaclass=_Checked):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, keys: Any) -> Any:
+        version, own = (
+            keys.get("format_version") if isinstance(keys, dict) else None,
+            cls.model_fields.get("format_version"),
+        )
+        if own and isinstance(version, int) and version > own.default:
+            raise KeyProblem("format_version", f"this has format version {version}, and needs a newer corroshell")
         unknown = [key for key in keys if key not in cls.model_fields] if isinstance(keys, dict) else []
         if unknown:
             raise _UnknownKeys(unknown, list(cls.model_fields))

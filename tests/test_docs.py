@@ -1,10 +1,13 @@
 import re
+import shlex
 import tomllib
 from pathlib import Path
 
 import pytest
+from typer.testing import CliRunner
 
-from corroshell import cases
+from corroshell import cases, read_result, studies
+from corroshell.cli.commands import app
 
 ROOT = Path(__file__).parents[1]
 
@@ -28,6 +31,39 @@ def test_example_meets_its_own_assertions(example, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert "assert" in example
     exec(example, {})
+
+
+def test_the_tutorial_and_the_how_tos_run_on_a_smaller_pile(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = "".join((ROOT / f"docs/{page}.md").read_text(encoding="utf-8") for page in ("tutorial", "howto"))
+    for key, value in {"length": 240, "elements_around": 24, "elements_along": 10, "surfaces": 2}.items():
+        text = re.sub(rf"(?m)^{key} = .*", f"{key} = {value}", text)
+    for language, block in re.findall(r"```(toml|sh)\n(.*?)```", text, re.DOTALL):
+        if language == "toml":
+            Path(block.split()[1]).write_text(block)
+        for line in block.splitlines() if language == "sh" else ():
+            done = CliRunner().invoke(app, shlex.split(line)[1:], catch_exceptions=False)
+            assert done.exit_code == 0, (line, done.output)
+    assert read_result("scanned").peak_load == pytest.approx(read_result("pile-results").peak_load, rel=1e-3)
+    assert read_result("corroded-results").peak_load < read_result("job-results").curve["step_load"].max()
+    assert Path("shared/samples.csv").read_text() == Path("piles-results/samples.csv").read_text()
+
+
+def test_links_lead_somewhere():
+    def anchors(page):
+        headings = re.findall(r"(?m)^#+ (.*)", page.read_text(encoding="utf-8"))
+        return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+            target = page.parent / name if name else page
+            assert target.exists() and (not anchor or anchor in anchors(target)), (page.name, name, anchor)
+
+
+def test_every_key_of_a_study_is_in_the_manual():
+    manual, schema = (ROOT / "docs/studies.md").read_text(encoding="utf-8"), studies.Study.model_json_schema()
+    tables = [schema, *(schema["$defs"][name] for name in ("Random", "Variable", "Forecast"))]
+    assert [key for table in tables for key in table["properties"] if not re.search(rf"`\[?{key}]?`", manual)] == []
 
 
 def test_the_history_example_runs(run):

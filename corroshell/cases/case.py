@@ -206,6 +206,10 @@ class Case(Table):
             }
         return {("surface", "outer_share"): 1.0}
 
+    def deciding_keys(self) -> dict[str, Any]:
+        """Without those at their defaults, so that a digest of them outlasts a release that adds a key."""
+        return self.model_dump(mode="json", exclude_defaults=True) | {"type": self.member.type}
+
     def resolved(self) -> "Case":
         """The same case with the defaults that depend on the member written out."""
         keys = self.model_dump()

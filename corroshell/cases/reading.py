@@ -6,10 +6,8 @@ from typing import Any
 
 from corroshell.cases.case import Case
 from corroshell.errors import InputError
-from corroshell.formats.keys import anchor_files, changed_keys, file_entries, find_shipped
+from corroshell.formats.keys import anchor_files, changed_keys, find_shipped
 from corroshell.formats.toml import read_toml
-
-__all__ = ["anchor_files", "changed_keys", "file_entries", "find_shipped", "read_case", "shipped_cases"]
 
 _SHIPPED = Path(__file__).with_name("shipped")
 

@@ -144,7 +144,8 @@ def new(
     file: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="[default: NAME.toml]")] = None,
 ) -> None:
     """Write a commented copy of a shipped case or study, to edit."""
-    from corroshell.cases.reading import find_shipped, shipped_cases
+    from corroshell.cases.reading import shipped_cases
+    from corroshell.formats.keys import find_shipped
     from corroshell.studies.schema import shipped_studies
 
     original = find_shipped(name, shipped_cases() | shipped_studies(), "no such shipped case")

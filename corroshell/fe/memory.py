@@ -12,8 +12,8 @@ _CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.l
 
 
 def needed_bytes(elements: int) -> float:
-    """As measured on tubes. The factor of a shell mesh grows as n log n, and the rest as n."""
-    return 3e8 + elements * (6000 + 900 * math.log2(elements))
+    """As measured on tubes. The factor of a shell mesh grows as n log n."""
+    return 3e8 + 1500 * elements * math.log2(elements)
 
 
 def _machine_bytes() -> float:

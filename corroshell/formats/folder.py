@@ -18,7 +18,7 @@ _OWN_FILES = (
     *(*_UPDATED, "curve.png", "deformed.png", "cuts.csv", "cuts.png"),
     *("frames/frame-[0-9]*.vtu", "frames/.frame-*.part", ".result.h5.*.part"),
 )
-_SECONDS_BETWEEN_STATES = 5.0
+_STATE_SHARE = 0.01  # of the run's time, for writing result.h5
 
 
 def _frame_name(number: int) -> str:
@@ -88,8 +88,9 @@ class ResultFolder:
         with suppress(*[PermissionError] * (result.status == "running")):
             write_index(self.path / "result.pvd", self._frames)
             if result.status != "running" or time.monotonic() >= self._state_due:
+                started = time.monotonic()
                 write_result(self.path / "result.h5", result)
-                self._state_due = time.monotonic() + _SECONDS_BETWEEN_STATES * bool(self._frames)
+                self._state_due = started + (time.monotonic() - started) / _STATE_SHARE * bool(self._frames)
             rows = zip(*(column.tolist() for column in result.curve.values()), strict=True)
             write_table(self.path / "curve.csv", [list(result.curve), *rows])
             write_text(self.path / "summary.json", json.dumps(result.summary, indent=2) + "\n")

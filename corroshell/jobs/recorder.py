@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from corroshell.arrays import Floats
+from corroshell.cases import Case
 from corroshell.cases.gauge import Gauge, gauge
 from corroshell.cases.job import Job
 from corroshell.errors import InputError
@@ -59,7 +60,8 @@ def _where(row: dict[str, float]) -> str:
 
 def _digest(job: Job) -> str:
     """Of the input, and of the model too, since a case may name files that change."""
-    digest = hashlib.sha256((text := json.dumps(job.input, sort_keys=True)).encode())
+    keys = Case.from_keys(job.input).deciding_keys() if "member" in job.input else job.input
+    digest = hashlib.sha256((text := json.dumps(keys, sort_keys=True)).encode())
     if '"file"' in text or '"points"' in text or not job.drive:
         digest.update(
             job.model.nodes.astype(np.float32).tobytes() + job.element_fields["thickness"].astype(np.float32).tobytes()

@@ -1,19 +1,19 @@
 """The samples of a study: which there are, and the case of each."""
 
+import functools
 import hashlib
 import json
 import math
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from corroshell.cases import Case, DeckMember, read_case
-from corroshell.cases.reading import changed_keys
 from corroshell.errors import InputError
+from corroshell.formats.keys import changed_keys, file_entries
 from corroshell.studies.parcels import files_of
 from corroshell.studies.scenarios import NAME, read_scenarios
 from corroshell.studies.schema import Study
@@ -33,6 +33,13 @@ class Sample(NamedTuple):
     """Samples of one group differ only by chance."""
     inputs: dict[str, Any]
     seed: int
+
+
+def _content_digest(path: str) -> str:
+    try:
+        return hashlib.sha256(Path(path).read_bytes()).hexdigest()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
 class Design:
@@ -124,21 +131,19 @@ class Design:
         if problems:
             raise InputError("\n".join(problems))
 
-    @cached_property
-    def files(self) -> dict[str, str]:
-        """The digest of each file that a sample reads. Finding them checks every sample's case."""
-        named = dict.fromkeys(path for case in self.cases() for path in files_of(case))
-        try:
-            return {path: hashlib.sha256(Path(path).read_bytes()).hexdigest() for path in named}
-        except OSError as error:
-            raise InputError(f"{error.filename}: cannot be read: {error.strerror}") from None
-
     def digest(self) -> str:
-        """Of all that decides the samples' results. Files count by their content, wherever they lie."""
+        """Of all that decides the samples' results; finding it checks every sample's case.
+
+        Files count by their content, wherever they lie.
+        """
         if "digest" not in self.stored:
-            deciding = {key: value for key, value in self.stored.items() if key != "options"}
-            text = json.dumps(deciding | {"base": self.base | {"title": ""}}, sort_keys=True)
-            for path, content in self.files.items():
-                text = text.replace(json.dumps(path), content)
-            self.stored["digest"] = hashlib.sha256(text.encode()).hexdigest()[:16]
+            names = [entry.get(NAME) for axis in self._axes for entry in axis]
+            layout = [self.stored[key] for key in ("surfaces", "common_surfaces", "seed")], self.keys, names
+            digest, content = hashlib.sha256(json.dumps(layout).encode()), functools.cache(_content_digest)
+            for case in self.cases():
+                keys = case.deciding_keys() | {"title": "", "files": [*map(content, files_of(case))]}
+                for holder, key in file_entries(keys):
+                    holder[key] = ""
+                digest.update(json.dumps(keys, sort_keys=True).encode())
+            self.stored["digest"] = digest.hexdigest()[:16]
         return str(self.stored["digest"])

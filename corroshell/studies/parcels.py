@@ -6,8 +6,8 @@ from pathlib import Path, PurePath
 from typing import Any
 
 from corroshell.cases import Case, DeckMember
-from corroshell.cases.reading import file_entries
 from corroshell.formats.abaqus.deck import read_deck
+from corroshell.formats.keys import file_entries
 
 
 @functools.lru_cache(maxsize=64)
@@ -16,8 +16,7 @@ def _deck_files(path: str, changed: int) -> tuple[str, ...]:
 
 
 def files_of(case: Case) -> Iterator[str]:
-    keys = case.model_dump(mode="json", exclude_defaults=True)
-    yield from (holder[key] for holder, key in file_entries(keys))
+    yield from (holder[key] for holder, key in file_entries(case.deciding_keys()))
     if isinstance(case.member, DeckMember) and Path(case.member.file).is_file():
         yield from _deck_files(case.member.file, Path(case.member.file).stat().st_mtime_ns)
 

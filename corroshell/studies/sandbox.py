@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from corroshell.cases.reading import anchor_files
+from corroshell.formats.keys import anchor_files
 from corroshell.studies.parcels import unpack
 from corroshell.version import __version__
 

@@ -5,8 +5,8 @@ import re
 from pathlib import Path
 from typing import Any
 
-from corroshell.cases.reading import anchor_files
 from corroshell.errors import InputError
+from corroshell.formats.keys import anchor_files
 from corroshell.formats.tables import number, read_rows, refuse_mixed_decimals
 from corroshell.formats.toml import read_value
 

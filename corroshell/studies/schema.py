@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from corroshell.cases import Case
-from corroshell.cases.reading import anchor_files, find_shipped
 from corroshell.errors import InputError
+from corroshell.formats.keys import anchor_files, find_shipped
 from corroshell.formats.toml import read_toml
 from corroshell.schema import KeyProblem, NonNegative, Number, Positive, Table, Whole, plain
 from corroshell.studies.variables import Method, Variable

@@ -7,8 +7,8 @@ import numpy as np
 import scipy
 
 from corroshell.arrays import Floats
-from corroshell.surfaces.autocorrelation import AT_CORRELATION_LENGTH, decay
 from corroshell.errors import InputError
+from corroshell.surfaces.autocorrelation import AT_CORRELATION_LENGTH, decay
 from corroshell.surfaces.grid import MAX_CELLS
 from corroshell.surfaces.scan import Scan
 from corroshell.surfaces.statistics import Histogram

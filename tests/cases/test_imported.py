@@ -166,3 +166,15 @@ def test_a_mesh_corrodes_and_is_repaired_under_load(angle, run):
     assert loaded.peak_load == pytest.approx(plain.peak_load, rel=0.01)
     repaired = run(angle, changes={"steps": [*steps, {"type": "repair", "elements": "one", "restore": True}]})
     assert 1.05 * plain.peak_load < repaired.peak_load < run(angle, changes={"surface": {}}).peak_load * 1.01
+
+
+def test_a_mesh_under_forces_goes_from_its_standing_load_to_those_given(angle, run):
+    forces = {
+        "member.supports": [{"nodes": "base"}],
+        "member.loads": [{"nodes": "top", "dof": 3, "force_per_node": -100}],
+    }
+    result = run(angle, changes=forces | {"steps": [{"type": "load", "load": 500}, {"type": "corrode"}]})
+    assert result.load[result.curve["step"] == 2] == pytest.approx(500, rel=1e-3)
+    assert result.load[-1] == pytest.approx(1300, rel=1e-3)
+    with pytest.raises(InputError, match=r"steps\.0\.load: is not less than the 1300 N"):
+        run(angle, changes=forces | {"steps": [{"type": "load", "load": 2000}]})

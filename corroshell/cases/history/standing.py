@@ -1,5 +1,6 @@
 """The loads and supports that stand while a member corrodes, and the step that then takes it to collapse."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
@@ -40,7 +41,6 @@ class Standing:
         self._job, self._last = job, replace(last, supports=[*filter(_moves, job.model.supports), *last.supports])
         self.constraints: list[Constraint] = list(job.model.constraints)
         self._dead = [load for step in general for load in step.loads]
-        self._live = [load for load in last.loads if load not in self._dead]
         self._added: list[Load] = []
         self._push = self._one_push() if not general else None
         self.supports = list(self._but_the_push([each for each in job.model.supports if not _moves(each)]))
@@ -68,28 +68,31 @@ class Standing:
             if len(others):
                 yield fe.Support(nodes[among], others)
 
-    def _total(self, loads: list[Load]) -> float:
+    def _total(self, loads: Sequence[Load]) -> float:
         assert self._job.drive
         return abs(float(target(self._job.model, loads).loads.nodal[:, self._job.drive.dof - 1].sum()))
 
     def set_load(self, load: float) -> None:
         """In N, as the curve reads it."""
-        if self._push and not self._live:
+        if self._push and not self._last.loads:
             (node, *_), (dof,), (travel, *_) = map(
                 np.ravel, (self._push.nodes, self._push.dofs, self._push.displacement)
             )
             self._added = [fe.PointLoad(node, int(dof), np.sign(travel) * load)]
             return
-        forces = all(isinstance(each, fe.PointLoad) for each in (*self._live, *self._dead))
-        if not (forces and self._total(self._live)) or any(map(_moves, self._last.supports)):
+        forces = all(isinstance(each, fe.PointLoad) for each in (*self._last.loads, *self._dead))
+        dead, whole = self._total(self._dead), self._total(self._last.loads)
+        if not (forces and whole > dead) or any(map(_moves, self._last.supports)):
             raise InputError("needs a member that is pushed evenly at one place, or loaded by point forces")
-        if load < (dead := self._total(self._dead)):
+        if load < dead:
             raise InputError(f"is less than the dead load of {dead:.6g} N, which it includes")
-        self._added = [_scaled(each, (load - dead) / self._total(self._live)) for each in self._live]
-
-    @property
-    def is_loaded(self) -> bool:
-        return bool(self._dead or self._added)
+        if load >= whole and math.isfinite(self._last.end_factor):
+            raise InputError(f"is not less than the {whole:.6g} N at which the analysis ends")
+        share = (load - dead) / (whole - dead)
+        self._added = [
+            *(_scaled(each, share) for each in self._last.loads),
+            *(_scaled(each, -share) for each in self._dead),
+        ]
 
     def step(self, loaded: bool = True, **changes: Any) -> fe.Step:
         """Under the standing load; or before any, even that of the earlier steps."""
@@ -103,8 +106,8 @@ class Standing:
         )
 
     def analysis(self) -> AnyStep:
-        """A push takes over from the standing force. Other forces grow on top of it."""
-        if self._push or not self._added:
+        """A push takes over from the standing force. Forces that have no end grow on top of it."""
+        if not self._added or math.isfinite(self._last.end_factor):
             return self._last
-        already = self._total([*self._dead, *self._added]) / self._total(self._live)
+        already = self._total([*self._dead, *self._added]) / (self._total(self._last.loads) - self._total(self._dead))
         return replace(self._last, loads=[*self._last.loads, *self._added], standing_factor=already)
