@@ -45,9 +45,9 @@ def _show(folder: str, field: str, scale: str, screenshot: str) -> None:
 
     step_to(len(frames))
     if len(frames) > 1:
-        plotter.add_slider_widget(step_to, (1, len(frames)), len(frames), title="Frame", fmt="%.0f")
+        plotter.add_slider_widget(step_to, (1, len(frames)), value=len(frames), title="Frame", fmt="%.0f")
     plotter.add_text(f"Displacements x {float(scale):g}", position="upper_left", font_size=10)
-    plotter.view_vector((0.5, -1, 0.4))
+    plotter.view_vector((0.5, -1.0, 0.4))
     plotter.show(screenshot=screenshot or False)
 
 

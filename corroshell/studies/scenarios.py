@@ -11,6 +11,7 @@ from corroshell.formats.tables import number, read_rows, refuse_mixed_decimals
 from corroshell.formats.toml import read_value
 
 NAME = "scenario"
+_REMARKS = "remarks", "remark", "notes", "note", "comments", "comment", "備考"
 _KEY = re.compile(r"[a-z_]+(\.\w+)+")
 
 
@@ -28,9 +29,9 @@ def read_scenarios(path: Path) -> list[dict[str, Any]]:
     )
     if first is None:
         raise InputError(f"{path}: needs a heading of dotted keys, such as surface.deviation, and rows below it")
-    keys = [NAME if cell.lower() == "name" else cell.lower() for cell in rows[first].cells]
+    keys = [NAME if cell.lower() == "name" else cell.lower().replace(" ", "_") for cell in rows[first].cells]
     for key in filter(None, keys):
-        if keys.count(key) > 1 or not (key == NAME or _KEY.fullmatch(key)):
+        if keys.count(key) > 1 or not (key in (NAME, *_REMARKS) or _KEY.fullmatch(key)):
             raise InputError(f"{rows[first].place}: '{key}' comes twice, or is neither a dotted key nor `scenario`")
     refuse_mixed_decimals(rows[first + 1 :])
     scenarios = []
@@ -39,7 +40,8 @@ def read_scenarios(path: Path) -> list[dict[str, Any]]:
         if len(row.cells) > len(keys) or cells.get("") or (row.spaced and len(row.cells) < len(keys)):
             raise InputError(f"{row.place}: its cells do not match the heading's")
         scenarios.append(
-            {NAME: cells.pop(NAME, "") or str(count)} | {k: _value(cell) for k, cell in cells.items() if cell}
+            {NAME: cells.pop(NAME, "") or str(count)}
+            | {k: _value(cell) for k, cell in cells.items() if cell and k not in _REMARKS}
         )
     anchor_files(scenarios, path.parent.absolute())
     return scenarios

@@ -63,7 +63,9 @@ def test_a_wrong_study_is_refused_before_anything_is_written(keys, message, tmp_
     "content",
     [
         b"scenario,surface.deviation,member.top\nA,0.5,pinned\nB,,\n",
-        "Piles of 2024\r\n\r\nName;Surface.Deviation;member.top\r\nA;0,5;pinned\r\n;;\r\nB;;\r\n".encode("utf-16"),
+        "Piles of 2024\r\n\r\nName;Surface.Deviation;member.top;Remarks\r\nA;0,5;pinned;old\r\n;;\r\nB;;\r\n".encode(
+            "utf-16"
+        ),
     ],
     ids=["clean", "from a spreadsheet"],
 )
