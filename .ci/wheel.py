@@ -7,7 +7,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-STUDY = 'case = "管.toml"\nsurfaces = 2\n[changes]\nmember.elements_around = 16\nmember.elements_along = 8\n'
+STUDY = 'case = "管.toml"\nsurfaces = 2\n[changes]\nmember.elements_around = 32\nmember.elements_along = 30\n'
 COMMANDS = [
     "new tube-submerged 管.toml",
     "run 管.toml --set member.elements_around=24 --set member.elements_along=16",
