@@ -27,8 +27,8 @@ def view(folder: Path, field: str, scale: float | None, screenshot: Path | None)
     scale = magnification(result, result.last) if scale is None else scale
     command = [sys.executable, "-P", "-m", __name__, str(folder), field, str(scale), str(screenshot or "")]
     if (done := subprocess.run(command, capture_output=True, text=True, errors="replace")).returncode:
-        cause = done.stderr.strip().rpartition("\n")[2][:200]
-        raise InputError(f"pyvista could not draw here ({cause or 'no OpenGL'}); {_NO_WINDOW}")
+        cause = done.stderr.strip().rpartition("\n")[2][:200] if "Traceback" in done.stderr else "no working OpenGL"
+        raise InputError(f"pyvista could not draw here ({cause}); {_NO_WINDOW}")
 
 
 def _show(folder: str, field: str, scale: str, screenshot: str) -> None:

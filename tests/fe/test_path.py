@@ -12,12 +12,14 @@ from corroshell.fe import Model, PointLoad, Section, Step, Support, solve
 from corroshell.materials import Steel
 
 
-@pytest.mark.parametrize("name", ["cantilever-shear", "cantilever-moment", "hinged-roof", "hemisphere", "slit-ring"])
+@pytest.mark.parametrize("name", sze.PROBLEMS)
 def test_sze_table(name):
     problem = sze.PROBLEMS[name]()
     increments = list(solve(problem.model, [problem.step]))
-    assert sze.distance(sze.table(name), sze.path(problem, increments)) < 0.02
+    assert sze.distance(sze.table(name), sze.path(problem, increments)) < (0.03 if name == "pinched-cylinder" else 0.02)
     assert increments[-1].load_factor == problem.step.end_factor
+    each_factor = [np.abs(each.applied).sum() / each.load_factor for each in increments]
+    assert each_factor == pytest.approx(each_factor[:1] * len(increments))
 
 
 def test_roof_snaps_back_with_one_negative_pivot_that_is_no_bifurcation():

@@ -30,4 +30,4 @@ class Timeline(NamedTuple):
             for name, values in {"age": period.ages, "mean_loss": period.mean_losses}.items()
             if values
         }
-        return found | {"loss_share": found["mean_loss"] / final if final else 0.0}
+        return found | {"loss_share": found["mean_loss"] / final if final else 1.0}

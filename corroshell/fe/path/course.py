@@ -125,7 +125,9 @@ class Course:
                 return point, predicted
             predicted = point.since(start)
         predicted = predicted.times(left / predicted.factor)
-        return self._corrector.correct(start, predicted, None, afresh)._replace(factor=end), predicted
+        point = self._corrector.correct(start, predicted, None, afresh)
+        assert math.isclose(point.factor, end)
+        return point._replace(factor=end), predicted
 
     def advance(self, station: Station, size: float, afresh: bool) -> tuple[Station, float]:
         """The next station, and how much the increment bent beside what it should. Raises `NoEquilibrium`.

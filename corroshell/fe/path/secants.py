@@ -35,8 +35,9 @@ class InverseTangent:
         self._rate: Move | None = None
 
     def carry_on(self, keep: int) -> None:
-        """Into another increment, with the latest few secants."""
-        self._secants, self.trust = self._secants[max(len(self._secants) - keep, 0) :], 1.0
+        """Into another increment, with the latest few secants; but none that would move its load factor."""
+        level = [secant for secant in self._secants if not secant.move.factor]
+        self._secants, self.trust = level[max(len(level) - keep, 0) :], 1.0
 
     def rate(self) -> Move:
         """The linear response to a unit load factor."""
