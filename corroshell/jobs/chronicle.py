@@ -54,9 +54,15 @@ class Chronicle:
         self._note(row)
 
     def _note(self, row: dict[str, float]) -> None:
-        if self._timeline.periods[int(row["step"]) - 1].kind != "analysis":
-            analysis = self._job.input["analysis"]
-            self._overrun = abs(row["displacement"]) >= analysis.get("shortening", analysis.get("displacement", np.inf))
+        """A strength is the highest load within the analysis's displacement, so beyond that a load is not carried."""
+        analysis, step = self._job.input["analysis"], int(row["step"])
+        travel = analysis.get("shortening", analysis.get("displacement", np.inf))
+        if (
+            self._timeline.periods[step - 1].kind in ("load", "corrode", "repair")
+            and abs(row["displacement"]) >= travel
+        ):
+            self._overrun = True
+            self.collapsed(step)
         self._latest = row
 
     def collapsed(self, step: int) -> None:
@@ -86,5 +92,5 @@ class Chronicle:
                 f"The residual stress is far from balanced: equilibrium changed it by {found['mean_change']:.3g} MPa"
                 " on average. Look at the frames of step 1."
             )
-        if self._overrun and not self.collapse:
-            yield "The standing load moved the member further than the analysis may, so peak_load is not its strength."
+        if self._overrun:
+            yield "The standing load moved the member further than the analysis allows, which counts as its collapse."

@@ -119,6 +119,8 @@ class Run:
                     folder.add_frame(result, frame)
                     folder.update(result)
             listen(result)
+            if result.summary.get("collapse"):
+                return
         if self.recorder.chronicle:
             self.recorder.chronicle.finished()
 

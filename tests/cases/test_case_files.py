@@ -99,7 +99,7 @@ def test_foil_and_what_it_cuts_loose_become_holes():
         ({"surface.zones": [{"mean_thickness": 1, "deviation": 5}]}, "surface.zones.0.deviation: no thickness"),
         ({"surface.zones": [{"z": [500, 600], "mean_thickness": 0, "deviation": 0}]}, "lost right round"),
         ({"analysis.section_points": 4}, "analysis.section_points: Simpson's rule"),
-        ({"format_version": 2}, "format_version: should be 1"),
+        ({"format_version": 2}, "format_version: this has format version 2"),
     ],
 )
 def test_bad_case_is_refused_by_key(changes, message):

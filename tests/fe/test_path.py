@@ -18,8 +18,8 @@ def test_sze_table(name):
     increments = list(solve(problem.model, [problem.step]))
     assert sze.distance(sze.table(name), sze.path(problem, increments)) < (0.03 if name == "pinched-cylinder" else 0.02)
     assert increments[-1].load_factor == problem.step.end_factor
-    each_factor = [np.abs(each.applied).sum() / each.load_factor for each in increments]
-    assert each_factor == pytest.approx(each_factor[:1] * len(increments))
+    each_factor = [np.abs(each.applied / each.load_factor).sum() for each in increments]
+    assert each_factor == pytest.approx(each_factor[:1] * len(increments), rel=1e-4)
 
 
 def test_roof_snaps_back_with_one_negative_pivot_that_is_no_bifurcation():

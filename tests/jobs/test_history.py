@@ -150,6 +150,21 @@ def test_a_load_beyond_the_strength_collapses_the_member_at_its_strength(run):
     assert result.summary["collapse"]["load"] == pytest.approx(strength, rel=0.01) and result.peak_load is None
 
 
+def test_a_member_that_sinks_beyond_the_analysis_counts_as_collapsed(run):
+    bar = {
+        "member.width": 120,
+        "member.length": 120,
+        "surface": {"loss": 8},
+        "imperfection.bow": 0,
+        "steel.yield_stress": None,
+    }
+    result = run(
+        "plate-compression", changes=PLATE | bar | {"analysis.displacement": 0.1, "steps": [load(120e3), CORRODE]}
+    )
+    assert result.peak_load is None and "counts as its collapse" in result.warnings[-1]
+    assert 6 - 0.8 <= result.summary["collapse"]["mean_loss"] <= 6  # F L / (E b t) is 0.1 mm at t = 6
+
+
 def test_holes_open_under_load(run):
     holed = PLATE | {"surface.holes": [{"x": [240, 360], "y": [240, 360], "shape": "rectangle"}]}
     result = run("plate-compression", changes=holed | WELDED | {"steps": [load(3e5), CORRODE]})
