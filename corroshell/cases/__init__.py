@@ -6,7 +6,6 @@ A table within a table may be given as a dict of its keys.
 from corroshell.cases.analysis import Analysis
 from corroshell.cases.case import Case
 from corroshell.cases.corrosion import Corrosion, CorrosionZone
-from corroshell.cases.damage import ThinSpot
 from corroshell.cases.imperfection import Imperfection
 from corroshell.cases.imported import DeckMember, MeshMember
 from corroshell.cases.plated.bearing_region import BearingRegion
@@ -30,7 +29,6 @@ __all__ = [
     "Imperfection",
     "MeshMember",
     "Plate",
-    "ThinSpot",
     "Tube",
     "read_case",
     "shipped_cases",

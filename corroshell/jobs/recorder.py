@@ -1,7 +1,5 @@
 """Collect converged increments into a result."""
 
-import hashlib
-import json
 import time
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -9,47 +7,19 @@ from typing import Any
 import numpy as np
 
 from corroshell.arrays import Floats
-from corroshell.cases import Case
-from corroshell.cases.gauge import Gauge, gauge
+from corroshell.cases.gauge import gauge
 from corroshell.cases.job import Job
 from corroshell.errors import InputError
 from corroshell.fe import Buckle, Increment, Step
 from corroshell.formats.result import FORMAT_VERSION, Frame, Result
 from corroshell.jobs.chronicle import Chronicle
+from corroshell.jobs.digest import input_digest
 from corroshell.jobs.doubts import Event, doubts
+from corroshell.jobs.readings import drive_load, frame_of, read_gauge
 from corroshell.version import __version__
 
 _PEAK_DROP = 1e-3  # a smaller fall could be the solver's tolerance
 _PLATEAU_RISE = 0.01  # of the load, over the last third of the displacement
-
-
-def _frame(job: Job, increment: Increment) -> Frame:
-    bottom, top = increment.von_mises.T
-    return {
-        "displacement": increment.displacement,
-        "rotation": increment.rotation,
-        "reaction_force": increment.reaction[:, :3],
-        "reaction_moment": increment.reaction[:, 3:],
-        **job.element_fields,
-        "von_mises_top": top,
-        "von_mises_bottom": bottom,
-        "plastic_strain": increment.plastic_strain,
-        "section_force": increment.membrane_force,
-        "section_moment": increment.moment,
-        "section_shear": increment.shear_force,
-    }
-
-
-def _read(at: Gauge, frame: Frame, forces: Floats) -> tuple[float, float]:
-    """The mean displacement and the total force."""
-    moved = frame["displacement" if at.dof <= 3 else "rotation"][at.nodes, (at.dof - 1) % 3]
-    return float(moved.mean()), float(forces[at.nodes, at.dof - 1].sum())
-
-
-def _drive_load(at: Gauge, increment: Increment) -> float:
-    if at.bearings is not None:
-        return -float(increment.reaction[at.bearings, at.dof - 1].sum())
-    return float((increment.reaction + increment.applied)[at.nodes, at.dof - 1].sum())
 
 
 def _where(row: dict[str, float]) -> str:
@@ -58,24 +28,10 @@ def _where(row: dict[str, float]) -> str:
     return f"load factor {row['load_factor']:.4g} of step {row['step']}"
 
 
-def _digest(job: Job) -> str:
-    """Of the input, and of the model too, since a case may name files that change."""
-    keys = Case.from_keys(job.input).deciding_keys() if "member" in job.input else job.input
-    digest = hashlib.sha256((text := json.dumps(keys, sort_keys=True)).encode())
-    if '"file"' in text or '"points"' in text or not job.drive:
-        digest.update(
-            job.model.nodes.astype(np.float32).tobytes() + job.element_fields["thickness"].astype(np.float32).tobytes()
-        )
-        if job.timeline:
-            losses = [loss for period in job.timeline.periods for loss in period.mean_losses]
-            digest.update(np.array([job.model.initial_stress.sum(), *losses], dtype=np.float32).tobytes())
-    return digest.hexdigest()[:16]
-
-
 class Recorder:
     def __init__(self, job: Job, monitors: Sequence[str], started: float) -> None:
         """`started` is by `time.perf_counter`."""
-        self.job, self._started, self.digest = job, started, _digest(job)
+        self.job, self._started, self.digest = job, started, input_digest(job)
         gauges = [gauge(job.model, job.nodes, text, "monitor") for text in monitors]
         self._monitors = {(f"U{each.dof}@{each.name}", f"RF{each.dof}@{each.name}"): each for each in gauges}
         own = ("displacement", "load") if job.drive else ()
@@ -131,13 +87,13 @@ class Recorder:
         row |= {"negative_pivots": increment.negative_pivots, "step_load": increment.load}
         row["max_displacement"] = float(np.linalg.norm(increment.displacement, axis=1).max())
         if self.job.drive:
-            row["displacement"] = _read(self.job.drive, frame, increment.reaction)[0]
-            row["load"] = _drive_load(self.job.drive, increment)
+            row["displacement"] = read_gauge(self.job.drive, frame, increment.reaction)[0]
+            row["load"] = drive_load(self.job.drive, increment)
             if not self._sign and increment.step == self._main_step:
                 # Positive is the way in which that step first changes the load.
                 self._sign = float(np.sign(row["load"] - (self._rows[-1]["load"] if self._rows else 0.0)))
         for headings, at in self._monitors.items():
-            row |= zip(headings, _read(at, frame, increment.reaction), strict=True)
+            row |= zip(headings, read_gauge(at, frame, increment.reaction), strict=True)
         return row
 
     def _column(self, name: str) -> Floats:
@@ -150,12 +106,12 @@ class Recorder:
         return np.where(self._column("step") == self._main_step, loads, -np.inf)
 
     def add(self, increment: Increment) -> Frame:
-        frame, self._counts = _frame(self.job, increment), (increment.iterations, increment.factorizations)
+        frame, self._counts = frame_of(self.job, increment), (increment.iterations, increment.factorizations)
         frame |= self.chronicle.fields(increment) if self.chronicle else {}
         if increment.eigenvalue is not None:
             self._modes.append((increment.eigenvalue, increment.displacement))
             if self.job.drive:
-                self._buckling_loads.append(abs(_drive_load(self.job.drive, increment)) * np.sign(increment.eigenvalue))
+                self._buckling_loads.append(abs(drive_load(self.job.drive, increment)) * np.sign(increment.eigenvalue))
             self._last = self._last if self._rows else frame
             return frame
         row = self._row(increment, frame)

@@ -55,6 +55,7 @@ def test_list_copy_edit_and_run(corroshell, sets, tmp_path):
         (["tube-tidal", "--set", "member.length=-5"], "member.length: should be greater than 0"),
         (["tube-tidal", "--set", "surface.deviation=5"], "surface.deviation: no thickness"),
         (["tube-tidal", "--set", "member.base=free"], "member.base: with a free base the tube is free to move"),
+        (["tube-tidal", "--set", "steel.youngs_modulus=205"], "are both in the same unit?"),
         (["tube-tidal", "--set", "seed"], "expected KEY=VALUE"),
         (["tube-tidal", "--monitor", "SIDE:3"], "no such node set or node 'SIDE'; the sets are BASE, TOP"),
         (["tube-tidal", "--monitor", "TOP:7"], "from 1 to 6"),

@@ -1,0 +1,48 @@
+"""Input beyond the stated limits is refused at once."""
+
+import sys
+
+import pytest
+
+import corroshell
+from corroshell import InputError
+from corroshell.formats.abaqus.deck import read_deck
+from corroshell.report.viewer import view
+
+
+@pytest.mark.parametrize(
+    ("case", "changes"),
+    [
+        ("tube-tidal", {"member.elements_around": 1000, "member.elements_along": 1000}),
+        ("plate-shear", {"member.element_size": 1}),
+    ],
+)
+def test_a_model_too_large_for_the_memory_is_refused_with_the_estimate(case, changes, monkeypatch):
+    monkeypatch.setenv("CORROSHELL_MEMORY_GB", "4")
+    with pytest.raises(InputError, match=r"elements need about \d\d\.\d GB of memory, and there are 4.0 GB"):
+        corroshell.run(case, changes=changes)
+
+
+def test_a_huge_file_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("corroshell.formats.text._MOST_BYTES", 100)
+    (tmp_path / "job.inp").write_text("** padding\n" * 20)
+    with pytest.raises(InputError, match="and the limit is"):
+        read_deck(tmp_path / "job.inp")
+
+
+def test_includes_that_multiply_are_refused(tmp_path):
+    for level in range(12):
+        (tmp_path / f"{level}.inp").write_text(f"*INCLUDE, INPUT={level + 1}.inp\n" * 10 * (level < 11))
+    with pytest.raises(InputError, match="includes files over 10,000 times"):
+        read_deck(tmp_path / "0.inp")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere there is always a display")
+def test_view_says_what_it_lacks(run, tmp_path, monkeypatch):
+    for name in "DISPLAY", "WAYLAND_DISPLAY":
+        monkeypatch.delenv(name, raising=False)
+    run("plate-shear", tmp_path, changes={"member.element_size": 300})
+    with pytest.raises(InputError, match="there is no display"):
+        view(tmp_path, "thickness", None, None)
+    with pytest.raises(InputError, match="--field strain: the fields are displacement"):
+        view(tmp_path, "strain", None, None)
