@@ -1,17 +1,32 @@
 """Read a text file as people save it."""
 
 import codecs
+import re
+from contextlib import suppress
 from pathlib import Path
 
 from corroshell.errors import InputError
 
 _MOST_BYTES = 2_000_000_000
+# Two kana or common kanji in a row, the first of which is not a Western quotation mark or dash.
+_SHIFT_JIS = re.compile(rb"[\x81-\x90][\x40-\xfc][\x81-\x98]|[\x91-\x98][\x80-\xfc][\x81-\x98]")
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+
+
+def _guessed(data: bytes) -> str:
+    """A wrong guess can garble only titles and names: keys and numbers are ASCII in all of these."""
+    import charset_normalizer
+
+    if _SHIFT_JIS.search(data):  # statistics miss a few Japanese words among many numbers
+        with suppress(UnicodeDecodeError):
+            return data.decode("cp932")
+    likely = charset_normalizer.from_bytes(data, cp_isolation=["cp932", "euc_jp", "cp1252"]).best()
+    return str(likely or charset_normalizer.from_bytes(data).best() or data.decode("latin-1"))
 
 
 def _decode(data: bytes) -> str:
@@ -23,11 +38,7 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeDecodeError:
-        import charset_normalizer
-
-        # A wrong guess can garble only titles and comments: keys and numbers are ASCII in all of these.
-        likely = charset_normalizer.from_bytes(data, cp_isolation=["cp932", "euc_jp", "cp1252"]).best()
-        return str(likely or charset_normalizer.from_bytes(data).best() or data.decode("latin-1"))
+        return _guessed(data)
 
 
 def refuse_if_huge(path: Path, size: int) -> None:
