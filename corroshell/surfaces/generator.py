@@ -101,7 +101,7 @@ def _blend_cells(grid: Grid, background: Statistics, zones: Sequence[Zone], blen
     if blend is None:
         extents = [high - low for zone in zones for low, high in filter(None, (zone.x, zone.y))]
         blend = min([*background.correlation_length, *(extent / 2 for extent in extents)])
-    if blend > max(grid.width, grid.length) and zones:
+    elif blend > max(grid.width, grid.length):
         raise InputError(f"blend: {blend:g} mm is more than the whole wall")
     return [2 * math.floor(blend / step / 2) + 1 for step in grid.spacing[::-1]]
 

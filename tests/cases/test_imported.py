@@ -178,3 +178,16 @@ def test_a_mesh_under_forces_goes_from_its_standing_load_to_those_given(angle, r
     assert result.load[-1] == pytest.approx(1300, rel=1e-3)
     with pytest.raises(InputError, match=r"steps\.0\.load: is not less than the 1300 N"):
         run(angle, changes=forces | {"steps": [{"type": "load", "load": 2000}]})
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"member.straight": True}, {"member.sides_held": ["simple", "free"], "steps": [{"type": "load", "load": 1e5}]}],
+    ids=["straight sides", "an end that moves evenly"],
+)
+def test_a_link_in_one_direction_is_exported_as_that_alone(changes, run, tmp_path):
+    changes = changes | {"member.element_size": 60, "analysis.displacement": 1.5, "analysis.end_below_peak": 0}
+    corroshell.export("plate-compression", tmp_path / "job.inp", changes=changes)
+    own, again = run("plate-compression", changes=changes), run(tmp_path / "job.inp")
+    assert again.curve["step_load"].max() == pytest.approx(own.peak_load, rel=0.005)
+    assert_allclose(again.last["displacement"][:, :2], own.last["displacement"][:, :2], atol=0.02)

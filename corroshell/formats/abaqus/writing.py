@@ -128,10 +128,12 @@ class _Writer:
     def _link(self, link: fe.Link) -> Iterator[str]:
         nodes, dofs, leaders = np.ravel(link.nodes), np.atleast_1d(link.dofs), np.atleast_1d(link.leaders)
         leaders = np.broadcast_to(leaders.reshape(len(leaders), -1), (len(nodes), leaders.size // len(leaders)))
-        if leaders.shape[1] > 1:
+        # An MPC joins all the translations, or everything.
+        if leaders.shape[1] > 1 or not (link.arm or set(dofs) in ({1, 2, 3}, {1, 2, 3, 4, 5, 6})):
             if self.model.axes is not None:
                 raise InputError("ties together with local axes cannot be exported")
-            self.lost["Ties are linear equations: a gap between tied surfaces has no lever."] = None
+            if link.arm:
+                self.lost["Ties are linear equations: a gap between tied surfaces has no lever."] = None
             values = np.column_stack([np.ones(len(nodes)), -np.broadcast_to(link.weights, leaders.shape)])
             for dof in dofs:
                 yield from _equations(np.column_stack([nodes, leaders]), [dof] * values.shape[1], values)
