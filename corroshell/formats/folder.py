@@ -18,7 +18,7 @@ _OWN_FILES = (
     *(*_UPDATED, "curve.png", "deformed.png", "cuts.csv", "cuts.png"),
     *("frames/frame-[0-9]*.vtu", "frames/.frame-*.part", ".result.h5.*.part"),
 )
-_STATE_SHARE = 0.01  # of the run's time, for writing result.h5
+_STATE_SHARE = 0.03  # of the run's time, for writing result.h5
 
 
 def _frame_name(number: int) -> str:
