@@ -174,7 +174,7 @@ class _Analysis:
         )
 
     def _perturbed(self, stage: Stage, step_number: int) -> Iterator[Increment]:
-        base, (rest, _) = Base(self._system, self._standing, self._linear), self._assembly.at_rest()
+        base, rest = Base(self._system, self._standing, self._linear), self._assembly.rest
         if isinstance(stage.step, Buckle):
             responses = list(base.buckle(stage.aim, stage.freedom, stage.mode_freedom, stage.step.modes))
         else:

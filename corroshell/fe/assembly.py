@@ -64,7 +64,7 @@ class Assembly:
         self.area = self.shells.shape.area * np.where(waiting, _GHOST, 1.0)
         """With which each element counts."""
         self._batches = batches(self.shells, model.solid, self.area, team.size)
-        self._rest = Placement(np.zeros((count, 6)), np.tile([1.0, 0.0, 0.0, 0.0], (count, 1)))
+        self.rest = Placement(np.zeros((count, 6)), np.tile([1.0, 0.0, 0.0, 0.0], (count, 1)))
         self._unwritten = np.flatnonzero((model.thickness == 0) | (model.points < model.points.max()))
 
         area = self.shells.shape.area[model.solid]
@@ -90,23 +90,20 @@ class Assembly:
     def at_rest(self) -> tuple[Placement, History]:
         elements, points, _ = self.model.initial_stress.shape
         strain, force = np.zeros((2, elements, 18))
-        return self._rest, History(
+        return self.rest, History(
             self.model.initial_stress, np.zeros((elements, points)), strain, force, np.empty((0, 8))
         )
 
-    def respond(self, place: Placement, old: History, with_tangent: bool = False, motion: Floats = _NONE) -> Response:
-        """The state reached from `old` in one step to `place`. `with_tangent` refills `self.tangent`.
-
-        With a `motion`, the strains are those that are linear in it about `place`.
-        """
-        return self._sum(self.shells, Trial(place, old, self._blank(old), motion, _NONE), with_tangent)
+    def respond(self, place: Placement, old: History, with_tangent: bool = False) -> Response:
+        """The state reached from `old` in one step to `place`. `with_tangent` refills `self.tangent`."""
+        return self.strained(place, (self.shells, old), linear=False, with_tangent=with_tangent)
 
     def strained(
         self, place: Placement, sections: tuple[Shells, History], linear: bool, with_tangent: bool = False
     ) -> Response:
         """The same for sections whose faces may have receded. If `linear`, equilibrium is on the as-built shape."""
         shells, old = sections
-        shape, motion = (self._rest, place.displacement) if linear else (place, _NONE)
+        shape, motion = (self.rest, place.displacement) if linear else (place, _NONE)
         return self._sum(shells, Trial(shape, old, self._blank(old), motion, _NONE), with_tangent)
 
     def perturb(self, place: Placement, motion: Floats, with_tangent: bool = False) -> Response:

@@ -29,7 +29,7 @@ class Base:
 
     def __init__(self, system: System, standing: Standing, linear: bool) -> None:
         self._system, self._assembly, self._standing, self._linear = system, system.assembly, standing, linear
-        self._place = self._assembly.at_rest()[0] if linear else standing.place
+        self._place = self._assembly.rest if linear else standing.place
         self._still = np.zeros_like(standing.place.displacement)
 
     def _assemble(self, stressed: bool) -> Floats:

@@ -89,7 +89,7 @@ class Freedom:
         self.model = model = assembly.model
         self.rows = rows
         self.axes = _axes_matrix(model.axes, len(model.nodes))
-        self._rest = assembly.at_rest()[0]
+        self._rest = assembly.rest
         self._tolerance = 1e-12 * np.abs(model.nodes).max()
         lengths = np.tile(assembly.lengths, len(model.nodes))
         self.gradient = sparse.csr_array(rows.gradient(self._rest) @ self.axes @ sparse.diags_array(1 / lengths))

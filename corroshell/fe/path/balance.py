@@ -77,7 +77,7 @@ class Balance:
         """(nodes, 6): the damping force for a unit rate of motion."""
         self._model = model = self.assembly.model
         self._span = np.ptp(model.nodes, axis=0).max()
-        self._rest = self.assembly.at_rest()[0]
+        self._rest = self.assembly.rest
 
         place, history, self._start, force_scale, self._fictitious = standing
         self._change = Loads.none(model)
