@@ -17,7 +17,21 @@ def compiled_call(typer: Callable[..., Any]) -> Callable[..., Any]:
 def splat(builder: Any, value: Any, count: int) -> Any:
     """Machine code for a vector of equal values."""
     first = builder.insert_element(ir.Constant(ir.VectorType(value.type, count), None), value, cgutils.int32_t(0))
-    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(cgutils.int32_t, count), None))
+    return shuffled(builder, [0] * count, first)
+
+
+def shuffled(builder: Any, places: list[int], first: Any, second: Any = None) -> Any:
+    """Machine code for a vector of the values at `places` of one vector, or of two in a row."""
+    order = ir.Constant(ir.VectorType(cgutils.int32_t, len(places)), places)
+    return builder.shuffle_vector(first, first if second is None else second, order)
+
+
+def fetch_early(builder: Any, address: Any) -> None:
+    """Machine code that asks for what will soon be read. The address need not exist."""
+    prototype = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
+    hint = cgutils.get_or_insert_function(builder.module, prototype, "llvm.prefetch.p0")
+    manner = map(cgutils.int32_t, (0, 2, 1))  # read, keep in the second cache, data
+    builder.call(hint, [builder.bitcast(address, cgutils.voidptr_t), *manner])
 
 
 def on_stack(item: Any, shape: Any) -> Any:

@@ -19,8 +19,6 @@ from corroshell.arrays import Floats
 from corroshell.intrinsics import compiled_call, on_stack, splat
 
 WIDTH = 8
-Rows = tuple[int, ...]
-"""For each lane, its row of an array."""
 
 _PLAIN = types.Float, types.Integer, types.Boolean
 _FAST = ["contract", "nsz", "arcp"]
@@ -44,7 +42,7 @@ def _spread(context: Any, builder: Any, kind: Any, lanes: Lanes, value: Any) -> 
     return splat(builder, context.cast(builder, value, kind, lanes.item), lanes.width)
 
 
-_lanes, _mask = Lanes(types.float64, WIDTH), Lanes(types.boolean, WIDTH)
+LANES, _mask = Lanes(types.float64, WIDTH), Lanes(types.boolean, WIDTH)
 for _kind in _PLAIN:
     lower_cast(_kind, Lanes)(_spread)
 
@@ -91,7 +89,7 @@ for _function in math.atan, math.atanh, math.log1p:
 
 @compiled_call
 def _where(typing_context: Any, mask: Any, chosen: Any, other: Any) -> Any:
-    return _lanes(_mask, _lanes, _lanes), lambda context, builder, signature, values: builder.select(*values)
+    return LANES(_mask, LANES, LANES), lambda context, builder, signature, values: builder.select(*values)
 
 
 @compiled_call
@@ -104,49 +102,12 @@ def _any_lane(typing_context: Any, mask: Any) -> Any:
 
 @compiled_call
 def _in_lanes(typing_context: Any, value: Any) -> Any:
-    return _lanes(_lanes), lambda context, builder, signature, values: values[0]
+    return LANES(LANES), lambda context, builder, signature, values: values[0]
 
 
 @compiled_call
 def _scratch(typing_context: Any, *shape: Any) -> Any:
-    return on_stack(_lanes, shape)
-
-
-def _cells(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
-    """Where each lane's row of a contiguous array has the given place."""
-    array = context.make_array(signature.args[0])(context, builder, values[0])
-    start, stride = builder.gep(array.data, [values[2]]), builder.extract_value(array.strides, 0)
-    return [
-        cgutils.pointer_add(builder, start, builder.mul(row, stride))
-        for row in cgutils.unpack_tuple(builder, values[1])
-    ]
-
-
-def _fits(array: Any, rows: Any) -> bool:
-    return array.dtype == types.float64 and array.layout == "C" and rows == types.UniTuple(types.int64, WIDTH)
-
-
-@compiled_call
-def _column(typing_context: Any, array: Any, rows: Any, place: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        lanes = ir.Constant(context.get_value_type(_lanes), None)
-        for lane, cell in enumerate(_cells(context, builder, signature, values)):
-            lanes = builder.insert_element(lanes, builder.load(cell), cgutils.int32_t(lane))
-        return lanes
-
-    return (_lanes(array, rows, types.intp), build) if _fits(array, rows) else None
-
-
-def _storing(adds: bool) -> Callable[[Floats, Rows, int, float], None]:
-    def typer(typing_context: Any, array: Any, rows: Any, place: Any, value: Any) -> Any:
-        def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-            for lane, cell in enumerate(_cells(context, builder, signature, values)):
-                own = builder.extract_element(values[3], cgutils.int32_t(lane))
-                builder.store(builder.fadd(builder.load(cell), own) if adds else own, cell)
-
-        return (types.void(array, rows, types.intp, _lanes), build) if _fits(array, rows) else None
-
-    return compiled_call(typer)
+    return on_stack(LANES, shape)
 
 
 where: Callable[[bool, float, float], float] = _where
@@ -155,7 +116,3 @@ in_lanes: Callable[[float], float] = _in_lanes
 """A plain number in every lane, for a tuple whose items must be of one type."""
 scratch: Callable[..., Floats] = _scratch
 """`scratch(3, 24)`: zeros of a constant shape on the stack. They must not outlive the function that asks."""
-column: Callable[[Floats, Rows, int], float] = _column
-"""`array[rows].flat[place]` for each lane's own row, without bounds checks."""
-set_column, add_to_column = _storing(adds=False), _storing(adds=True)
-"""Lanes may share a row."""

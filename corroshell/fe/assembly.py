@@ -120,7 +120,7 @@ class Assembly:
     def _sum(self, shells: Shells, trial: Trial, with_tangent: bool) -> Response:
         blocks = self.tangent.data[: None if with_tangent else 0]
         blocks.fill(0.0)
-        totals = Totals(np.zeros((len(self.model.nodes), 6)), np.zeros((len(self.model.nodes), 2)), blocks)
+        totals = Totals(np.zeros((len(self.model.nodes), 6)), np.zeros((len(self.area), 2)), blocks)
         for batch in self._batches:
             self._team.each(lambda chosen: add_shells(shells, chosen, trial, totals), batch)
         forces, moments = totals.squares[:, 0].sum(), totals.squares[:, 1].sum()

@@ -15,7 +15,8 @@ import math
 
 from corroshell.arrays import Floats
 from corroshell.compiled import inline, kernel
-from corroshell.lanes import WIDTH, any_lane, column, in_lanes, scratch, set_column, where
+from corroshell.lanes import WIDTH, any_lane, in_lanes, scratch, where
+from corroshell.transfers import gather, scatter
 
 # Squared von Mises stress = sum of weight * component^2. The last two count each hourglass stress at
 # its value on the element's edge.
@@ -94,12 +95,12 @@ def return_map(
 @kernel
 def update_point(moduli: Floats, hardening: Floats, stress: Floats, plastic_strain: Floats, tangent: Floats) -> None:
     """`return_map` for one point, in place, with the tangent written out. `plastic_strain` has one item."""
-    trial, secant, flow = scratch(5), scratch(5), scratch(5)
+    trial, reached = gather(stress, _FIRST_ROW, 0, 5, scratch(5)), gather(plastic_strain, _FIRST_ROW, 0, 1, scratch(1))
+    secant, flow, moduli_now = scratch(5), scratch(5), scratch(5, 5)
+    reached[0], softening = return_map(moduli, hardening, trial, reached[0], secant, flow)
     for i in range(5):
-        trial[i] = stress[i]
-    reached, softening = return_map(moduli, hardening, trial, column(plastic_strain, _FIRST_ROW, 0), secant, flow)
-    set_column(plastic_strain, _FIRST_ROW, 0, reached)
-    for i in range(5):
-        set_column(stress, _FIRST_ROW, i, trial[i])
         for j in range(5):
-            set_column(tangent, _FIRST_ROW, 5 * i + j, secant[i] * (i == j) - softening * flow[i] * flow[j])
+            moduli_now[i, j] = secant[i] * (i == j) - softening * flow[i] * flow[j]
+    scatter(plastic_strain, _FIRST_ROW, 0, 1, reached)
+    scatter(stress, _FIRST_ROW, 0, 5, trial)
+    scatter(tangent, _FIRST_ROW, 0, 25, moduli_now)

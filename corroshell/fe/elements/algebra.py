@@ -4,7 +4,7 @@ import math
 
 from corroshell.arrays import Floats
 from corroshell.compiled import inline
-from corroshell.lanes import Rows, any_lane, column, in_lanes, scratch
+from corroshell.lanes import any_lane, in_lanes, scratch
 
 Vector = tuple[float, float, float]
 Frame = tuple[Vector, Vector, Vector]
@@ -60,14 +60,6 @@ def add_vector(values: Floats, start: int, a: Vector) -> None:
 @inline
 def axis(index: int) -> Vector:
     return in_lanes(index == 0), in_lanes(index == 1), in_lanes(index == 2)
-
-
-@inline
-def gather(array: Floats, rows: Rows, out: Floats) -> Floats:
-    """Fill `out` from the start of each lane's row."""
-    for j in range(out.size):
-        out.flat[j] = column(array, rows, j)
-    return out
 
 
 @inline

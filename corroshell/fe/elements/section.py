@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 from corroshell.arrays import Floats, Indices
 from corroshell.compiled import inline
-from corroshell.fe.elements.algebra import add_congruent, add_transposed_product, gather, mirror
+from corroshell.fe.elements.algebra import add_congruent, add_row, add_transposed_product, mirror
 from corroshell.fe.elements.strains import BENDING, DRILLING, SHEAR
 from corroshell.fe.elements.stretch import add_stretch_curvature, true_strains
-from corroshell.lanes import Rows, any_lane, column, scratch, set_column
+from corroshell.lanes import any_lane, scratch
 from corroshell.materials.plasticity import return_map
+from corroshell.transfers import Rows, column, gather, scatter
 
 
 class Layers(NamedTuple):
@@ -61,21 +62,25 @@ def _integrate(
 ) -> None:
     """Take every layer from the old strain to the new, and sum their forces and, if it has rows, their tangent."""
     (old, new), (force, tangent), steel, points = states, out, layers.steel[group[0]], layers.points[group[0]]
-    moduli, hardening, thickness = layers.moduli[steel], layers.hardening[steel], column(layers.thickness, group, 0)
-    change, stress, secant, flow = scratch(10), scratch(5), scratch(5), scratch(5)
+    moduli, hardening = layers.moduli[steel], layers.hardening[steel]
+    thickness, change = (
+        column(layers.thickness, group, 0),
+        gather(old.strain, group, 0, 10, scratch(10)),
+    )
+    stress, reached, secant, flow = scratch(5), scratch(1), scratch(5), scratch(5)
     for i in range(10):
-        change[i] = strain[i] - column(old.strain, group, i)
+        change[i] = strain[i] - change[i]
     for point in range(points):
         height, weight = simpson_point(point, points)
         z, dz = height * thickness, weight * thickness
+        gather(old.stress, group, 5 * point, 5, stress)
+        gather(old.plastic_strain, group, point, 1, reached)
         for i in range(5):
-            stress[i] = column(old.stress, group, 5 * point + i) + moduli[i] * (change[i] + z * change[BENDING + i])
-        reached, softening = return_map(
-            moduli, hardening, stress, column(old.plastic_strain, group, point), secant, flow
-        )
-        set_column(new.plastic_strain, group, point, reached)
+            stress[i] += moduli[i] * (change[i] + z * change[BENDING + i])
+        reached[0], softening = return_map(moduli, hardening, stress, reached[0], secant, flow)
+        scatter(new.stress, group, 5 * point, 5, stress)
+        scatter(new.plastic_strain, group, point, 1, reached)
         for i in range(5):
-            set_column(new.stress, group, 5 * point + i, stress[i])
             force[i] += dz * stress[i]
             force[BENDING + i] += dz * z * stress[i]
         if len(tangent):
@@ -109,16 +114,14 @@ def respond(
         mirror(tangent[:12])
         if not linear:
             add_stretch_curvature(strain, resultant, tangent)
-    for i in range(18):
-        set_column(states[1].strain, group, i, true[i])
-    for i in range(8 * (len(states[0].slack) > 0)):
-        true[SHEAR + i] -= column(states[0].slack, group, i)
+    scatter(states[1].strain, group, 0, 18, true)
+    if len(states[0].slack):
+        add_row(true[SHEAR:], -1.0, gather(states[0].slack, group, 0, 8, scratch(8)))
     for first, springs in (SHEAR, layers.shear), (DRILLING, layers.drilling):
-        stiffness = gather(springs, group, scratch(4, 4))
+        stiffness = gather(springs, group, 0, 16, scratch(4, 4))
         add_transposed_product(stiffness, true[first:], force[first:])
         for i in range(4):
             resultant[first + i] = force[first + i]
             for j in range(4 * (len(tangent) > 0)):
                 tangent[first + i, first + j] = stiffness[i, j]
-    for i in range(18):
-        set_column(states[1].force, group, i, resultant[i])
+    scatter(states[1].force, group, 0, 18, resultant)

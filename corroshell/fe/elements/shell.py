@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from corroshell.arrays import Floats, Indices
 from corroshell.compiled import inline, kernel
-from corroshell.fe.elements.algebra import add_congruent, add_row, add_transposed_product, dot, gather, mirror, vector
+from corroshell.fe.elements.algebra import add_congruent, add_row, add_transposed_product, mirror
 from corroshell.fe.elements.corotation import (
     Placement,
     add_frame_stiffness,
@@ -19,7 +19,8 @@ from corroshell.fe.elements.corotation import (
 from corroshell.fe.elements.geometry import Geometry
 from corroshell.fe.elements.section import History, Layers, respond
 from corroshell.fe.elements.strains import add_strain_curvature, local_forces, local_strains
-from corroshell.lanes import WIDTH, Rows, add_to_column, column, scratch
+from corroshell.lanes import WIDTH, scratch
+from corroshell.transfers import Rows, column, gather, scatter_add
 
 _LANES = tuple(range(WIDTH))
 
@@ -43,7 +44,7 @@ class Totals(NamedTuple):
     """What the elements add to."""
 
     force: Floats  # (nodes, 6)
-    squares: Floats  # (nodes, 2): squared element forces and moments, the scale for a residual
+    squares: Floats  # (elements, 2): squared nodal forces and moments, the scale for a residual
     tangent: Floats  # (blocks, 6, 6); empty when only forces are wanted
 
 
@@ -64,10 +65,11 @@ def _rows(values: Indices, group: Rows) -> Rows:
 
 
 @inline
-def _at_corners(array: Floats, nodes: Indices, group: Rows, out: Floats) -> Floats:
-    for i in range(4):
-        gather(array, _rows(nodes[:, i], group), out[i])
-    return out
+def _gather_shape(built: Geometry, group: Rows, out: Geometry) -> None:
+    gather(built.frame, group, 0, 9, out.frame)
+    gather(built.half_sides, group, 0, 4, out.half_sides)
+    gather(built.taper, group, 0, 3, out.taper)
+    gather(built.gradient, group, 0, 8, out.gradient)
 
 
 @inline
@@ -82,41 +84,38 @@ def _linear_strains(motion: Floats, jacobian: Floats, strain_matrix: Floats, str
 @inline
 def _add_stiffness(shells: Shells, group: Rows, area: float, stiffness: Floats, tangent: Floats) -> None:
     """From the lower triangle."""
-    mirror(stiffness)
+    block = scratch(6, 6)
     for i in range(4):
         for j in range(4):
-            blocks = _rows(shells.blocks[:, i, j], group)
             for a in range(6):
                 for b in range(6):
-                    add_to_column(tangent, blocks, 6 * a + b, area * stiffness[6 * i + a, 6 * j + b])
+                    one, other = 6 * i + a, 6 * j + b
+                    block[a, b] = area * stiffness[max(one, other), min(one, other)]
+            scatter_add(tangent, _rows(shells.blocks[:, i, j], group), 0, 36, block)
 
 
 @inline
 def _add_forces(nodes: Indices, group: Rows, area: float, force: Floats, totals: Totals) -> None:
+    own, squares = scratch(6), scratch(2)
     for i in range(4):
-        corner = _rows(nodes[:, i], group)
         for a in range(6):
-            add_to_column(totals.force, corner, a, area * force[6 * i + a])
-        for half in range(2):
-            part = vector(force, 6 * i + 3 * half)
-            add_to_column(totals.squares, corner, half, area * area * dot(part, part))
+            own[a] = area * force[6 * i + a]
+            squares[a // 3] += own[a] * own[a]
+        scatter_add(totals.force, _rows(nodes[:, i], group), 0, 6, own)
+    scatter_add(totals.squares, group, 0, 2, squares)
 
 
 @inline
 def _add_group(shells: Shells, group: Rows, area: float, trial: Trial, totals: Totals) -> None:
-    built, linear, wanted = shells.shape, len(trial.motion) > 0, len(totals.tangent) > 0
-    shape = Geometry(
-        gather(built.frame, group, scratch(3, 3)),
-        gather(built.half_sides, group, scratch(2, 2)),
-        gather(built.taper, group, scratch(3)),
-        gather(built.gradient, group, scratch(4, 2)),
-        scratch(1),
-    )
-    place = Placement(
-        _at_corners(trial.place.displacement, shells.nodes, group, scratch(4, 3)),
-        _at_corners(trial.place.orientation, shells.nodes, group, scratch(4, 4)),
-    )
-    local, spin, strain, offset = scratch(18), scratch(3, 24), scratch(18), column(shells.layers.offset, group, 0)
+    linear, wanted = len(trial.motion) > 0, len(totals.tangent) > 0
+    shape = Geometry(scratch(3, 3), scratch(2, 2), scratch(3), scratch(4, 2), scratch(1))
+    place, offset = Placement(scratch(4, 3), scratch(4, 4)), column(shells.layers.offset, group, 0)
+    _gather_shape(shells.shape, group, shape)
+    for i in range(4):
+        corner = _rows(shells.nodes[:, i], group)
+        gather(trial.place.displacement, corner, 0, 3, place.displacement[i])
+        gather(trial.place.orientation, corner, 0, 4, place.orientation[i])
+    local, spin, strain = scratch(18), scratch(3, 24), scratch(18)
     now = corotate(shape, place, local)
     frame_spin(shape.gradient, now, spin)
     local_strains(shape, offset, local, strain)
@@ -131,12 +130,12 @@ def _add_group(shells: Shells, group: Rows, area: float, trial: Trial, totals: T
     if linear:
         motion = scratch(24)
         for i in range(4):
-            gather(trial.motion, _rows(shells.nodes[:, i], group), motion[6 * i : 6 * i + 6])
+            gather(trial.motion, _rows(shells.nodes[:, i], group), 0, 6, motion[6 * i :])
         _linear_strains(motion, jacobian, strain_matrix, strain)
     section_force, local_force, force = scratch(18), scratch(18), scratch(24)
     section_tangent = scratch(18, 18) if wanted else scratch(0, 18)
     if len(trial.preload):
-        gather(trial.preload, group, section_force)
+        gather(trial.preload, group, 0, 18, section_force)
     else:
         respond(shells.layers, group, strain, (trial.old, trial.new), (section_force, section_tangent), linear)
     local_forces(shape, offset, local, section_force, local_force)
@@ -149,8 +148,9 @@ def _add_group(shells: Shells, group: Rows, area: float, trial: Trial, totals: T
     if not linear:
         add_strain_curvature(shape, section_force, local_stiffness)
         add_rotation_stiffness(local, local_force, local_stiffness)
-        corners = _at_corners(shells.coordinates, shells.nodes, group, scratch(4, 3))
+        corners = scratch(4, 3)
         for i in range(4):
+            gather(shells.coordinates, _rows(shells.nodes[:, i], group), 0, 3, corners[i])
             add_row(corners[i], 1.0, place.displacement[i])
         add_frame_stiffness(corners, now.frame, spin, force, stiffness)
     add_congruent(strain_matrix, section_tangent, work, local_stiffness)

@@ -13,7 +13,7 @@ from llvmlite import ir
 from numba.core import cgutils, types
 
 from corroshell.arrays import Floats
-from corroshell.intrinsics import compiled_call, splat
+from corroshell.intrinsics import compiled_call, fetch_early, shuffled, splat
 from corroshell.lanes import Lanes
 
 MARGIN = 32
@@ -78,8 +78,7 @@ def _total(typing_context: Any, pack: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         sums, width = values[0], pack.width
         while width := width // 2:
-            order = ir.Constant(ir.VectorType(cgutils.int32_t, pack.width), [i ^ width for i in range(pack.width)])
-            sums = builder.fadd(sums, builder.shuffle_vector(sums, sums, order))
+            sums = builder.fadd(sums, shuffled(builder, [i ^ width for i in range(pack.width)], sums))
         return builder.extract_element(sums, cgutils.int32_t(0))
 
     return pack.item(pack), build
@@ -88,10 +87,7 @@ def _total(typing_context: Any, pack: Any) -> Any:
 @compiled_call
 def _prefetch(typing_context: Any, array: Any, place: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        prototype = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, *[cgutils.int32_t] * 3])
-        address = builder.bitcast(_address(context, builder, signature, values), cgutils.voidptr_t)
-        hint = cgutils.get_or_insert_function(builder.module, prototype, "llvm.prefetch.p0")
-        builder.call(hint, [address, *map(cgutils.int32_t, (0, 2, 1))])  # read, keep in the second cache, data
+        fetch_early(builder, _address(context, builder, signature, values))
 
     return types.void(array, types.intp), build
 
