@@ -104,9 +104,9 @@ def target(model: Model, items: Sequence[Load | Support]) -> Target:
 
 def nodal_forces(model: Model, loads: Loads, displacement: Floats) -> Floats:
     """All the loads as forces and moments on the displaced nodes."""
-    loaded = np.flatnonzero((loads.pressure != 0) | loads.weight.any(axis=1) | loads.edge.any(axis=(1, 2)))
-    if not len(loaded):
+    if not (loads.pressure.any() or loads.weight.any() or loads.edge.any()):
         return loads.nodal
+    loaded = np.flatnonzero((loads.pressure != 0) | loads.weight.any(axis=1) | loads.edge.any(axis=(1, 2)))
     nodes = model.elements[loaded]
     corners = model.nodes[nodes] + displacement[nodes, :3]
     forces = np.zeros((len(loaded), 4, 6))

@@ -68,7 +68,9 @@ class Reduction:
 
     def split(self, unbalanced: Floats) -> Forces:
         local, multipliers = self.condense(unbalanced)
-        residual, reaction = np.where(self.freedom.bound, 0.0, local), np.where(self.freedom.held, -local, 0.0)
+        residual, reaction, (bound, held) = local.copy(), np.zeros(local.shape), self.freedom.places
+        residual.put(bound, 0.0)
+        reaction.put(held, -local.take(held))
         return Forces(self._model.to_global(residual), self._model.to_global(reaction), multipliers)
 
 
@@ -102,6 +104,7 @@ class Freedom:
         self.active, self.pivots = choose_pivots(rows, self.gradient, self.held, aim.displacement * assembly.lengths)
         self.bound = self.held.copy()
         self.bound.flat[self.pivots] = True
+        self.places = np.flatnonzero(self.bound), np.flatnonzero(self.held)
 
     @cached_property
     def _at_rest(self) -> Reduction:

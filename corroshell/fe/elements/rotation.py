@@ -92,8 +92,13 @@ def turn_nodes(orientation: Floats, motion: Floats, turned: Floats) -> None:
     """Apply the spins in the last three columns of `motion` to the nodes' quaternions."""
     for node in range(len(orientation)):
         spin = vector(motion[node], 3)
-        angle = math.sqrt(dot(spin, spin))
-        x, y, z = scaled(math.sin(0.5 * angle) / angle if angle > 0.0 else 0.5, spin)
-        new = compose((math.cos(0.5 * angle), x, y, z), quaternion(orientation[node]))
+        squared = dot(spin, spin)
+        if squared < 1e-4:  # the series are exact to rounding
+            cosine, ratio = 1 - squared * (1 / 8 - squared / 384), 0.5 - squared * (1 / 48 - squared / 3840)
+        else:
+            angle = math.sqrt(squared)
+            cosine, ratio = math.cos(0.5 * angle), math.sin(0.5 * angle) / angle
+        x, y, z = scaled(ratio, spin)
+        new = compose((cosine, x, y, z), quaternion(orientation[node]))
         for i in range(4):
             turned[node, i] = new[i]

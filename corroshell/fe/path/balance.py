@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from corroshell.arrays import Floats
-from corroshell.fe.assembly import Response
 from corroshell.fe.constraints.freedom import Reduction
 from corroshell.fe.elements.corotation import Placement
 from corroshell.fe.elements.section import History
 from corroshell.fe.elements.shell import Shells
 from corroshell.fe.loading import Loads, Target, add_load_stiffness, nodal_forces
+from corroshell.fe.path.norms import Norms
 from corroshell.fe.recession import Recession
 from corroshell.fe.system import System
 
@@ -40,6 +40,7 @@ class Point(NamedTuple):
     factor: float
     history: History
     residual: Floats  # external less internal forces, where not held
+    error: float  # its size
     reaction: Floats
     applied: Floats
     force_scale: float  # the largest so far
@@ -72,11 +73,10 @@ class Balance:
     ) -> None:
         self._recession, self._aim = recession, aim.loads
         self.system, self.assembly, self.linear = system, system.assembly, linear
-        self.lengths = self.assembly.lengths
+        self.norms = Norms(self.assembly)
         self.viscosity: Floats | None = None
         """(nodes, 6): the damping force for a unit rate of motion."""
         self._model = model = self.assembly.model
-        self._span = np.ptp(model.nodes, axis=0).max()
         self._rest = self.assembly.rest
 
         place, history, self._start, force_scale, self._fictitious = standing
@@ -87,8 +87,8 @@ class Balance:
         # support, or an initial stress.
         self._start = self._start._replace(nodal=self._start.nodal - found.residual)
         self._change = aim.loads.plus(-1.0, self._start)
-        force_scale = max(found.force_scale, float(np.linalg.norm(found.residual / self.lengths)))
-        self.origin = found._replace(residual=np.zeros_like(found.residual), force_scale=force_scale)
+        force_scale = max(found.force_scale, found.error)
+        self.origin = found._replace(residual=np.zeros_like(found.residual), error=0.0, force_scale=force_scale)
 
         motion = np.where(aim.held, aim.displacement - model.to_local(place.displacement), 0.0)
         motion[np.abs(motion) <= 1e-12 * np.abs(place.displacement).max()] = 0.0
@@ -101,8 +101,7 @@ class Balance:
             share = 0.05
             trial = self._state(place, share, self._sections(self.origin, share), force_scale)
             self._release = (found.reaction - trial.reaction + trial.residual) / share - self.load_rate(found)
-            released = float(np.linalg.norm(trial.residual / self.lengths)) / share
-            self.origin = self.origin._replace(force_scale=max(force_scale, released))
+            self.origin = self.origin._replace(force_scale=max(force_scale, trial.error / share))
 
     def shells(self, factor: float) -> Shells:
         return self._recession.shells(factor) if self._recession else self.assembly.shells
@@ -154,28 +153,23 @@ class Balance:
             add_load_stiffness(self.assembly, loads, place.displacement)
         applied = nodal_forces(self._model, loads, shape.displacement)
         reduction = self.system.freedom.at(shape)
-        forces = reduction.split(applied - response.force - (0.0 if drag is None else drag))
-        force_scale = max(force_scale, self._force_scale(response, applied + forces.reaction))
+        forces = reduction.split(applied - (response.force if drag is None else response.force + drag))
+        # In a bent thin shell the elements' forces are mostly moment, and a residual small beside them can
+        # outweigh the load.
+        force_scale = max(force_scale, min(response.force_scale, self.norms.all_together(applied + forces.reaction)))
         multipliers = forces.multipliers * (not self.linear)
         return Point(
             place,
             factor,
             response.history,
             forces.residual,
+            self.norms.force(forces.residual),
             forces.reaction,
             applied,
             force_scale,
             reduction,
             multipliers,
         )
-
-    def _force_scale(self, response: Response, external: Floats) -> float:
-        """What a residual is small beside: the elements' forces, and also all the loads and reactions together.
-
-        In a bent thin shell the first is mostly moment, and a residual small beside it can outweigh the load.
-        """
-        forces, moments = np.abs(external).sum(axis=0).reshape(2, 3).sum(axis=1)
-        return min(response.force_scale, float(forces + moments / self._span))
 
     def load_rate(self, point: Point) -> Floats:
         """The external forces' change with the load factor, and what lost metal releases at the start."""
@@ -212,15 +206,4 @@ class Balance:
 
     def least_load(self, point: Point) -> float:
         """A `load` below this is no more than the error in the reactions."""
-        return 1e-2 * point.force_scale * self.length(self.motion) / self.motion.size**0.5
-
-    def length(self, motion: Floats) -> float:
-        return float(np.linalg.norm(motion * self.lengths))
-
-    def error(self, point: Point) -> float:
-        return float(np.linalg.norm(point.residual / self.lengths))
-
-    def rounding(self, point: Point) -> float:
-        """The residual below which nothing is gained by iterating."""
-        travel = np.abs(point.place.displacement[:, :3]).max() / self.assembly.element_size
-        return 2e-14 * self.assembly.membrane_rigidity * (1.0 + float(travel))
+        return 1e-2 * point.force_scale * self.norms.length(self.motion) / self.motion.size**0.5

@@ -7,6 +7,7 @@ import numpy as np
 
 from corroshell.fe.linear.solver import SingularMatrix
 from corroshell.fe.path.balance import Balance, Move, Point
+from corroshell.fe.path.norms import largest
 from corroshell.fe.path.secants import InverseTangent
 from corroshell.fe.path.upkeep import Upkeep
 from corroshell.fe.step import Step
@@ -66,7 +67,7 @@ class Corrector:
 
     def _search(self, start: Point, point: Point, move: Move, always: bool) -> tuple[Point, float]:
         """Shorten a correction that overshoots. Yielding causes that; large rotations only seem to."""
-        spin = 0.0 if self.balance.linear else float(np.abs(move.motion[:, 3:]).max())
+        spin = 0.0 if self.balance.linear else largest(move.motion, 3)
         length = _MAX_SPIN / max(spin, _MAX_SPIN)
         trial = self.balance.at(start, point, move.times(length))
         if not (always or point.yields_since(start)):
@@ -86,40 +87,41 @@ class Corrector:
         allowed = _CORRECTION_ALLOWANCE * self._tolerance * self.inverse.trust**0.5
         # An old factor can be too stiff in just the mode that matters, until the iterations have felt that mode.
         allowed *= 1.0 if self.fresh else 0.7 if tried else 0.1
-        if balance.error(point) > self._tolerance * point.force_scale:
+        if point.error > self._tolerance * point.force_scale:
             return False
         # Under arc-length control the error in a soft mode shows in the load factor alone.
         if abs(correction.factor) > allowed * max(abs(point.factor - start.factor), 0.1 * abs(point.factor)):
             return False
-        return balance.length(correction.motion) <= allowed * balance.length(point.since(start).motion)
+        return balance.norms.length(correction.motion) <= allowed * balance.norms.length(point.since(start).motion)
 
     def iterate(self, start: Point, point: Point, normal: Move | None, reach: float) -> tuple[Point, bool]:
         """As far as the present factor goes, and whether that is equilibrium.
 
         With no limit on `reach`, only the line search keeps the iterations from running away.
         """
-        balance, best = self.balance, self.balance.error(point)
+        balance, best = self.balance, point.error
         # A straight-line prediction stretches a turning shell. A factor made there is too stiff in bending to
         # judge convergence, or stability.
         reliable = best <= _RELIABLE_RESIDUAL * point.force_scale
+        rounding = balance.norms.rounding(point.place.displacement)
         for count in range(self.upkeep.patience):
-            if balance.error(point) <= balance.rounding(point):
+            if point.error <= rounding:
                 return point, True
             self.iterations += 1
             move = self.inverse.correction(point.residual, normal)
             if self._settled(start, point, move, tried=count > 0):
                 return point, reliable
             trial, length = self._search(start, point, move, always=reach == math.inf)
-            if balance.length(_refuse_collapse(trial).since(start).motion) > reach:
+            if balance.norms.length(_refuse_collapse(trial).since(start).motion) > reach:
                 raise NoEquilibrium("the iterations diverge")
             self.inverse.learn(move.times(length), point.residual - trial.residual, length)
             self.released += length * float(np.vdot(move.motion, point.residual + trial.residual)) / 2
             point = trial
             if self._may_collapse and reach == math.inf and self.released > 0 and balance.has_sunk(start, point):
                 raise GivesWay
-            if balance.error(point) > 2 * best or length < 0.06:
+            if point.error > 2 * best or length < 0.06:
                 break
-            best = min(best, balance.error(point))
+            best = min(best, point.error)
         return point, False
 
     def _reuse(self, start: Point, predicted: Move, normal: Move | None, reach: float) -> tuple[Point | None, bool]:
@@ -128,7 +130,7 @@ class Corrector:
         self.inverse.carry_on(_SECANTS_KEPT * (normal is None))  # they lie across their own increment's normal
         with suppress(NoEquilibrium):
             point, converged = self.iterate(start, _refuse_collapse(first), normal, reach)
-            if converged or self.balance.error(point) < self.balance.error(first):
+            if converged or point.error < first.error:
                 return point, converged
         return None, False
 
@@ -137,9 +139,9 @@ class Corrector:
 
         Unless `afresh`, the last factor may serve.
         """
-        balance, began, self.fresh = self.balance, self.iterations, False
+        length, began, self.fresh = self.balance.norms.length, self.iterations, False
         # However short the increment, it may have to mend what the tolerance left in the one before.
-        reach = 10 * balance.length(predicted.motion) + 0.1 * balance.length(start.since(balance.origin).motion)
+        reach = 10 * length(predicted.motion) + 0.1 * length(start.since(self.balance.origin).motion)
         point, converged = (None, False) if afresh or self.upkeep.worn else self._reuse(start, predicted, normal, reach)
         for _ in range(self._most_factorizations):
             if not converged:

@@ -81,7 +81,7 @@ class Course:
         corrector.upkeep.served(0)
         self._elastic = corrector.inverse.rate()
         balance.viscosity = viscosity(balance, step, self._elastic)
-        self._unit = balance.length(self._elastic.motion) or 1.0
+        self._unit = balance.norms.length(self._elastic.motion) or 1.0
         load, slope = balance.load(origin), balance.load_slope(origin, self._elastic)
         pivots = corrector.inverse.negative_pivots
         self.first = Station(origin, 0, 0.0, self._elastic, load, slope, load, pivots, yielding=False)
@@ -99,7 +99,7 @@ class Course:
         """Arc length is scaled so that it equals the load factor while the response is linear."""
         if not (self._step.arc_length and move.motion.any()):
             return abs(move.factor)
-        return math.hypot(self._balance.length(move.motion) / self._unit, move.factor) / math.sqrt(2)
+        return math.hypot(self._balance.norms.length(move.motion) / self._unit, move.factor) / math.sqrt(2)
 
     def _normal(self, station: Station) -> Move:
         """Corrections keep to the plane across the heading, as in Riks's method.
@@ -107,7 +107,7 @@ class Course:
         While the steel yields, motion is counted net of the elastic response. Elastic unloading has none of
         that, so it cannot meet the condition, however close it runs to a snap-back.
         """
-        weights, heading = (self._balance.lengths / self._unit) ** 2, station.heading
+        weights, heading = self._balance.norms.weights / self._unit**2, station.heading
         if not station.yielding:
             return Move(weights * heading.motion, heading.factor)
         inelastic = weights * heading.plus(-heading.factor, self._elastic).motion
@@ -183,16 +183,17 @@ class Course:
         if new.yielding:  # the path has corners, and a parabola predicts it no better than a line
             return new
         guesses = _curved(before, distance), before.heading.times(distance)
-        curved, straight = (self._balance.length(move.motion - guess.motion) for guess in guesses)
+        curved, straight = (self._balance.norms.length(move.motion - guess.motion) for guess in guesses)
         turning = new.heading.plus(-1.0, before.heading).times(2 / (distance + before.stride))
         return new._replace(turning=turning, smooth=curved < 0.8 * straight)
 
     def _bend(self, station: Station, predicted: Move, new: Station) -> float:
         balance = self._balance
         miss = new.point.since(station.point).plus(-1.0, predicted)
-        travel = max(balance.length(each.point.place.displacement) for each in (self.first, station, new))
-        bend = balance.length(miss.motion) / travel / _BEND if travel else 0.0
-        if new.point.force_scale > 1e4 * balance.rounding(new.point):  # not so in a rigid motion
+        travel = max(balance.norms.length(each.point.place.displacement) for each in (self.first, station, new))
+        bend = balance.norms.length(miss.motion) / travel / _BEND if travel else 0.0
+        rounding = balance.norms.rounding(new.point.place.displacement)
+        if new.point.force_scale > 1e4 * rounding:  # not so in a rigid motion
             expected = station.load + station.load_slope * self._distance(predicted)
             scale = max(abs(new.load), abs(new.top_load), abs(self.first.load), balance.least_load(new.point))
             bend = max(bend, abs(new.load - expected) / scale / _BEND)

@@ -17,8 +17,8 @@ def _nudged(balance: Balance, start: Point, point: Point) -> Point:
     """Off a saddle, where no force shows the way down: along its softest mode, by inverse iteration."""
     mode: Floats = np.random.default_rng(0).standard_normal(point.residual.shape)
     for _ in range(12):
-        mode = balance.system.solve(mode * balance.lengths**2)
-        mode /= np.abs(mode * balance.lengths).max()
+        mode = balance.system.solve(mode * balance.norms.weights)
+        mode /= np.abs(mode * balance.assembly.lengths).max()
     return balance.at(start, point, Move(0.5 * np.median(balance.assembly.model.thickness) * mode, 0.0))
 
 

@@ -14,6 +14,8 @@ from corroshell.fe.system import System
 def solve_with_moments(solver: System, moments: Floats, load: Floats) -> Floats:
     """Solve (K + S) x = load, where S x = spin x moment / 2. The few numbers S x are found by GMRES."""
     plain = solver.solve(load)
+    if not moments.any():
+        return plain
     nodes = np.flatnonzero(moments.any(axis=1))
 
     def skew(motion: Floats) -> Floats:
