@@ -89,6 +89,7 @@ class System:
                 pivots = self.solver.factorise(matrix, self.freedom.bound, single=True)
                 if self.single or self.solver.error(matrix) < _SINGLE_ERROR:
                     self.single = True
+                    self.solver.round_off()
                     return pivots
             self.single = False
         return self.solver.factorise(matrix, self.freedom.bound)

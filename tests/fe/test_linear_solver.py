@@ -72,13 +72,33 @@ def test_single_precision_has_the_same_inertia_and_knows_its_error(shift, units)
     assert 1e-8 < error < 1e-2 and 0.05 < solver.error(matrix) / error < 20
 
 
+@pytest.mark.parametrize("shift", [60, 15], ids=["definite", "nearly definite"])
+@pytest.mark.parametrize("name", MESHES)
+def test_a_rounded_factor_solves_nearly_alike_in_any_units_until_the_next_is_made(name, shift):
+    solver, matrix, held, load = system(name, shift)
+    units = 10.0 ** np.random.default_rng(2).uniform(-8, 8, held.shape)
+    rows = np.repeat(np.arange(len(held)), np.diff(matrix.indptr))
+    matrix.data *= units[rows, :, None] * units[matrix.indices, None, :]
+    solver.factorise(matrix, held, single=True)
+    exact = solver.solve(load * units) * units
+    solver.round_off()
+    rounded = solver.solve(load * units) * units
+    assert np.linalg.norm(rounded - exact) < (1e-3 if shift == 60 else 0.1) * np.linalg.norm(exact)
+    assert not rounded[held].any()
+    solver.factorise(4 * matrix, held, single=True)
+    assert_array_equal(4 * solver.solve(load * units) * units, exact)
+
+
+@pytest.mark.parametrize("rounded", [False, True])
 @pytest.mark.parametrize("threads", [2, 3, 16])
 @pytest.mark.parametrize("name", ["unstructured", "one element"])
-def test_threads_change_no_bit(name, threads):
+def test_threads_change_no_bit(name, threads, rounded):
     solutions = []
     for count in 1, threads:
         solver, matrix, held, load = system(name, 15, count)
-        solver.factorise(matrix, held)
+        solver.factorise(matrix, held, single=rounded)
+        if rounded:
+            solver.round_off()
         solutions.append(solver.solve(load))
     assert_array_equal(*solutions)
 

@@ -3,11 +3,13 @@
 A front [A11 A21^T; A21 A22] has k pivots and a border of r. Its first k columns, the panel, stay in the
 factor: Cholesky's L11 and L21 where A11 is positive definite, and otherwise the pivoted LDL^T of A11 above
 A21 A11^-1. What is left of A22, the update, goes to the parent. All are lower triangles, by columns.
+
+The matrix is scaled to a diagonal near 1, so that the factor of any units lies in the range of half precision.
 """
 
 from typing import NamedTuple
 
-from corroshell.arrays import Flags, Floats, Indices
+from corroshell.arrays import Floats, Indices
 from corroshell.compiled import inline, kernel
 from corroshell.fe.linear.dense import factorise_panel, write_update
 from corroshell.fe.linear.lapack import LOWER, PLAIN, RIGHT, TRANSPOSED, fortran
@@ -52,23 +54,23 @@ def _add_child(tree: Tree, child: int, work: Floats, target: Floats, columns: tu
 
 
 @inline
-def _gather_panel(tree: Tree, front: int, blocks: Floats, held: Flags, work: Floats, panel: Floats) -> None:
-    """Held unknowns get a row and column of the identity, which takes them out and keeps the blocks whole."""
+def _gather_panel(tree: Tree, front: int, blocks: Floats, scale: Floats, work: Floats, panel: Floats) -> None:
+    """Unknowns of no `scale` are held. They get a row and column of the identity, which keeps the blocks whole."""
     k, r = front_size(tree, front)
     for i in range(len(panel)):
         panel[i] = 0.0
     for j in range(k // 6):
         place = tree.first[front] + j
         for a in range(6):
-            column = panel[(6 * j + a) * (k + r) :]
-            if held[tree.order[place], a]:
+            column, own = panel[(6 * j + a) * (k + r) :], scale[tree.order[place], a]
+            if own == 0.0:
                 column[6 * j + a] = 1.0
                 continue
             for entry in range(tree.entry_start[place], tree.entry_start[place + 1]):
                 block, node, i = tree.entries[entry, 0], tree.entries[entry, 1], tree.entries[entry, 2]
                 into = column[6 * i :]
                 for b in range(6):
-                    into[b] = 0.0 if held[node, b] else blocks[block, a, b]
+                    into[b] = own * scale[node, b] * blocks[block, a, b]
     for child in tree.children[front]:
         if child >= 0:
             _add_child(tree, child, work, panel, (0, k // 6, k + r))
@@ -124,12 +126,12 @@ def _eliminate_indefinite(
 def factorise_fronts(
     tree: Tree,
     run: tuple[int, int],
-    matrix: tuple[Floats, Flags],
+    matrix: tuple[Floats, Floats],
     factor: Factor,
     work: tuple[Floats, Floats, Indices],
 ) -> None:
     """Factorise a run of fronts. `work` is the shared update space, then a spare panel and a status word."""
-    (blocks, held), (updates, spare, status) = matrix, work
+    (blocks, scale), (updates, spare, status) = matrix, work
     for front in range(run[0], run[1]):
         k, r = front_size(tree, front)
         panel = factor.panels[tree.panel_start[front] : tree.panel_start[front + 1]]
@@ -139,9 +141,9 @@ def factorise_fronts(
             for i in range(r * r):
                 update[i] = 0.0
         else:
-            _gather_panel(tree, front, blocks, held, updates, panel)
+            _gather_panel(tree, front, blocks, scale, updates, panel)
             if not _eliminate_definite((k, r), panel, update, status):
-                _gather_panel(tree, front, blocks, held, updates, panel)
+                _gather_panel(tree, front, blocks, scale, updates, panel)
                 swaps = factor.swaps[6 * tree.first[front] : 6 * tree.first[front + 1]]
                 factor.inertia[front] = _eliminate_indefinite((k, r), panel, swaps, update, spare, status)
         for child in tree.children[front]:

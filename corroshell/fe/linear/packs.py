@@ -5,25 +5,29 @@ read or written by packs is followed by `MARGIN` values of its own.
 """
 
 import functools
+import platform
 from collections.abc import Callable
 from typing import Any
 
-import llvmlite.binding
+import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba.core import cgutils, config, types
+from numba.core.codegen import get_host_cpu_features
 
 from corroshell.arrays import Floats
 from corroshell.intrinsics import compiled_call, fetch_early, shuffled, splat
 from corroshell.lanes import Lanes
 
 MARGIN = 32
+_FEATURES = set((get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES).split(","))
+PACK_BYTES = 16 if "+avx" not in _FEATURES else 64 if "+avx512f" in _FEATURES else 32
+HALF = np.uint16 if {"+avx", "+f16c"} <= _FEATURES or platform.machine().lower() in ("arm64", "aarch64") else np.float32
+"""Holds the bits of half precision, which numba lacks; or single, where the processor cannot convert that."""
 
 
 @functools.cache
 def _pack_of(item: Any) -> Lanes:
-    features = llvmlite.binding.get_host_cpu_features()
-    bits = 512 if features.get("avx512f") else 256 if features.get("avx") else 128
-    return Lanes(item, bits // item.bitwidth)
+    return Lanes(item, 8 * PACK_BYTES // item.bitwidth)
 
 
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -33,6 +37,12 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 def _pack_address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     vector = context.get_value_type(_pack_of(signature.args[0].dtype))
     return builder.bitcast(_address(context, builder, signature, values), vector.as_pointer())
+
+
+def _first(builder: Any, count: Any, pack: Any, rest: Any) -> Any:
+    places = ir.Constant(ir.VectorType(cgutils.int32_t, pack.type.count), list(range(pack.type.count)))
+    limit = splat(builder, builder.trunc(count, cgutils.int32_t), pack.type.count)
+    return builder.select(builder.icmp_signed("<", places, limit), pack, rest)
 
 
 @compiled_call
@@ -65,12 +75,34 @@ def _repeat(typing_context: Any, array: Any, place: Any) -> Any:
 @compiled_call
 def _store(typing_context: Any, array: Any, start: Any, pack: Any, count: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
-        address, limit = _pack_address(context, builder, signature, values), builder.trunc(values[3], cgutils.int32_t)
-        lanes = ir.Constant(ir.VectorType(cgutils.int32_t, pack.width), list(range(pack.width)))
-        wanted = builder.icmp_signed("<", lanes, splat(builder, limit, pack.width))
-        builder.store(builder.select(wanted, values[2], builder.load(address, align=4)), address, align=4)
+        address = _pack_address(context, builder, signature, values)
+        builder.store(_first(builder, values[3], values[2], builder.load(address, align=4)), address, align=4)
 
     return types.void(array, types.intp, _pack_of(array.dtype), types.intp), build
+
+
+def _halves_address(context: Any, builder: Any, signature: Any, values: Any, pack: Lanes) -> Any:
+    vector = ir.VectorType(ir.HalfType() if signature.args[0].dtype == types.uint16 else ir.FloatType(), pack.width)
+    return builder.bitcast(_address(context, builder, signature, values), vector.as_pointer())
+
+
+@compiled_call
+def _load_halves(typing_context: Any, array: Any, start: Any, like: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        address = _halves_address(context, builder, signature, values, pack)
+        return builder.fpext(builder.load(address, align=2), context.get_value_type(pack))
+
+    return (pack := _pack_of(like.dtype))(array, types.intp, like), build
+
+
+@compiled_call
+def _store_halves(typing_context: Any, array: Any, start: Any, pack: Any, count: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        address = _halves_address(context, builder, signature, values, pack)
+        wanted = _first(builder, values[3], values[2], ir.Constant(values[2].type, None))
+        builder.store(builder.fptrunc(wanted, address.type.pointee), address, align=2)
+
+    return types.void(array, types.intp, pack, types.intp), build
 
 
 @compiled_call
@@ -100,6 +132,10 @@ repeat: Callable[[Floats, int], float] = _repeat
 """One value of the array, in every place of a pack."""
 store: Callable[[Floats, int, float, int], None] = _store
 """`store(array, start, pack, count)` changes no more than `count` values."""
+load_halves: Callable[[Floats, int, Floats], float] = _load_halves
+"""`load_halves(array, start, like)` gives a pack in the precision of `like`."""
+store_halves: Callable[[Floats, int, float, int], None] = _store_halves
+"""Beyond the count it stores zeros."""
 total: Callable[[float], float] = _total
 prefetch: Callable[[Floats, int], None] = _prefetch
 """Ask for a value that will soon be read. The place need not exist."""

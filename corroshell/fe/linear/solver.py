@@ -9,6 +9,7 @@ from corroshell.arrays import Flags, Floats
 from corroshell.fe.linear.fronts import SINGULAR, Factor, factorise_fronts
 from corroshell.fe.linear.ordering import dissect
 from corroshell.fe.linear.packs import MARGIN
+from corroshell.fe.linear.rounded import Rounded, round_fronts
 from corroshell.fe.linear.substitution import backward, forward
 from corroshell.fe.linear.tree import analyse
 from corroshell.fe.team import Team
@@ -27,25 +28,32 @@ class BlockSolver:
         self.factorizations = 0
         self._team = team
         tree = self.plan.tree
-        self._largest = 6 * int((np.diff(tree.first) + np.diff(tree.border_start)).max()) + MARGIN
-        self._place, self._updates = np.argsort(tree.order), np.empty(0)
         swaps, inertia = np.zeros(6 * len(coordinates), dtype=np.int32), np.zeros(len(tree.children), dtype=np.int64)
         self._factor = Factor(np.empty(0), swaps, inertia)
-        self._held: Flags = np.zeros((len(coordinates), 6), dtype=bool)
+        self._updates = self._work = np.empty(0)
+        self._rounded = self._room = Rounded.none()
+        self._scale = np.zeros((len(coordinates), 6))
+        """Of each unknown, a power of two that brings its stiffness near 1; zero where it is held."""
         self._compile()
 
     def _compile(self) -> None:
         """Both precisions at once, on no fronts, so that no later analysis has to wait for the other."""
-        for none in np.empty(0, np.float32), np.empty(0):
-            tree, factor, status = self.plan.tree, self._factor._replace(panels=none), np.zeros(1, np.int32)
-            factorise_fronts(tree, (0, 0), (np.empty((0, 6, 6)), self._held), factor, (none, none, status))
-            forward(tree, (0, 0), factor, (none, none, none), status)
-            backward(tree, (0, 0), factor, none, none)
+        tree, status = self.plan.tree, np.zeros(1, np.int32)
+        for none in np.empty(0), np.empty(0, np.float32):
+            factor = self._factor._replace(panels=none)
+            factorise_fronts(tree, (0, 0), (np.empty((0, 6, 6)), self._scale), factor, (none, none, status))
+            forward(tree, (0, 0), factor, self._rounded, (self._scale, none, status))
+            backward(tree, (0, 0), factor, self._rounded, (self._scale, none))
+        round_fronts(tree, (0, 0), none, self._rounded)
 
     def _reserve(self, precision: type[np.floating[Any]]) -> None:
+        tree = self.plan.tree
         if not len(self._updates) or self._updates.dtype != precision:
             self._updates = np.zeros(self.plan.work_size, precision)
-            self._factor = self._factor._replace(panels=np.zeros(self.plan.tree.panel_start[-1], precision))
+            self._work = np.zeros(6 * (len(tree.order) + len(tree.border)) + MARGIN * len(tree.children), precision)
+            self._room = Rounded.room_for(tree) if precision is np.float32 else Rounded.none()
+            self._factor = self._factor._replace(panels=np.zeros(tree.panel_start[-1], precision))
+        self._rounded = Rounded.none()
 
     def factorise(self, matrix: sparse.bsr_array, held: Flags, single: bool = False) -> int:
         """Factorise a symmetric matrix, and return the number of its negative eigenvalues.
@@ -57,10 +65,10 @@ class BlockSolver:
         def factorise_run(run: tuple[int, int]) -> None:
             spare = np.empty(np.diff(tree.panel_start[run[0] : run[1] + 1]).max(), self._updates.dtype)
             work = self._updates, spare, np.zeros(1, dtype=np.int32)
-            factorise_fronts(tree, run, (matrix.data, held), self._factor, work)
+            factorise_fronts(tree, run, (matrix.data, self._scale), self._factor, work)
 
         self._reserve(np.float32 if single else np.float64)
-        self._held = held
+        self._scale = np.ldexp(1.0 - held, -(np.frexp(matrix.diagonal())[1] // 2).reshape(-1, 6))
         self.factorizations += 1
         for runs in self.plan.rounds:
             self._team.each(factorise_run, runs)
@@ -69,40 +77,47 @@ class BlockSolver:
             raise SingularMatrix
         # Pivoting stays within a front, so an indefinite factor is not stable by construction.
         if (inertia >= 0).any():
-            solution, residual, scale = self._probe(matrix)
-            size = np.sqrt(solution.size / 2) + np.linalg.norm(solution * scale)
-            if not np.linalg.norm(residual / scale) <= (1e-4 if single else 1e-8) * size:
+            solution, residual = self._probe(matrix)
+            size = np.sqrt(solution.size / 2) + np.linalg.norm(solution)
+            if not np.linalg.norm(residual) <= (1e-4 if single else 1e-8) * size:
                 raise SingularMatrix
         return int(inertia[inertia > 0].sum())
 
-    def _probe(self, matrix: sparse.bsr_array) -> tuple[Floats, Floats, Floats]:
-        """The solution for a rough load of the unknowns' own scale, its residual, and that scale."""
-        scale = np.sqrt(np.abs(matrix.diagonal())).reshape(-1, 6)
-        scale[self._held | (scale == 0)] = 1.0
-        load = scale * np.random.default_rng(0).uniform(-1, 1, scale.shape)
-        solution = self.solve(load)
-        return solution, np.where(self._held, 0.0, load - (matrix @ solution.ravel()).reshape(-1, 6)), scale
+    def _probe(self, matrix: sparse.bsr_array) -> tuple[Floats, Floats]:
+        """The solution for a rough load and its residual, both scaled."""
+        load = np.random.default_rng(0).uniform(-1, 1, self._scale.shape) * (self._scale > 0)
+        solution = self._substitute(load.copy())
+        return solution, load - self._scale * (matrix @ (self._scale * solution).ravel()).reshape(-1, 6)
 
     def error(self, matrix: sparse.bsr_array) -> float:
         """The relative error of the latest factor in the softest modes, where it is largest."""
-        solution, residual, scale = self._probe(matrix)
-        return float(np.linalg.norm(self.solve(residual) * scale) / (np.linalg.norm(solution * scale) or 1.0))
+        solution, residual = self._probe(matrix)
+        return float(np.linalg.norm(self._substitute(residual)) / (np.linalg.norm(solution) or 1.0))
+
+    def round_off(self) -> None:
+        """Solve by a rounded copy of the latest factor, which is quicker to read. That must be in single precision."""
+        assert len(self._room.corners)
+        for runs in self.plan.rounds:
+            self._team.each(lambda run: round_fronts(self.plan.tree, run, self._factor.panels, self._room), runs)
+        self._rounded = self._room
+
+    def _substitute(self, values: Floats) -> Floats:
+        """In place."""
+        tree, factor, rounded, work = self.plan.tree, self._factor, self._rounded, self._work
+        for runs in self.plan.rounds:
+            self._team.each(
+                lambda run: forward(tree, run, factor, rounded, (values, work, np.zeros(1, np.int32))), runs
+            )
+        for runs in reversed(self.plan.rounds):
+            self._team.each(lambda run: backward(tree, run, factor, rounded, (values, work)), runs)
+        return values
 
     def solve(self, load: Floats) -> Floats:
         """The solution by the latest factor, with zeros where it is held."""
-        tree, factor, precision = self.plan.tree, self._factor, self._updates.dtype
-        load = np.where(self._held, 0.0, load)
-        size = max(load.max(), -load.min()) or 1.0  # keeps any units within the range of single precision
-        values = (load / size).astype(precision, copy=False).take(tree.order, axis=0).ravel()
-        borders = np.empty(6 * len(tree.border), precision)
-
-        def room() -> Floats:
-            return np.zeros(self._largest, precision)
-
-        for runs in self.plan.rounds:
-            self._team.each(
-                lambda run: forward(tree, run, factor, (values, borders, room()), np.zeros(1, np.int32)), runs
-            )
-        for runs in reversed(self.plan.rounds):
-            self._team.each(lambda run: backward(tree, run, factor, values, room()), runs)
-        return np.multiply(values.reshape(-1, 6).take(self._place, axis=0), size, dtype=float)
+        values = np.multiply(self._scale, load, order="C")
+        size = max(values.max(), -values.min()) or 1.0  # keeps any units within the range of single precision
+        values *= 1 / size
+        self._substitute(values)
+        values *= size
+        values *= self._scale
+        return values

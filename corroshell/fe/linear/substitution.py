@@ -1,6 +1,7 @@
 """Forward and back substitution through the fronts. Their time is that of reading the factor from memory.
 
-Each front has its own stretch of `borders`, so that independent fronts never write to the same place.
+Each front has its own stretch of `work`, for its pivots and its border, so that independent fronts
+never write to the same place.
 """
 
 from corroshell.arrays import Floats, Indices
@@ -9,7 +10,8 @@ from corroshell.fe.elements.algebra import Vector, dot, plus
 from corroshell.fe.linear.dense import three
 from corroshell.fe.linear.fronts import DEFINITE, Factor, front_size
 from corroshell.fe.linear.lapack import LOWER, fortran
-from corroshell.fe.linear.packs import load, no_pack, pack_size, prefetch, store, total
+from corroshell.fe.linear.packs import MARGIN, load, no_pack, pack_size, prefetch, store, total
+from corroshell.fe.linear.rounded import Rounded, pull_strip, push_strip
 from corroshell.fe.linear.tree import Tree
 
 _AHEAD = 1024  # the least number of values between those read and those asked for
@@ -52,60 +54,100 @@ def _pull(panel: Floats, j: int, rows: tuple[int, int], local: Floats) -> None:
 
 
 @inline
-def _copy(source: Floats, start: int, target: Floats, place: int, count: int) -> None:
-    into, given = target[place : place + count], source[start : start + count]
-    for i in range(count):
-        into[i] = given[i]
+def _stretch(tree: Tree, front: int) -> int:
+    return 6 * (tree.first[front] + tree.border_start[front]) + MARGIN * front
+
+
+@inline
+def _exchange(tree: Tree, front: int, work: Floats, upwards: bool) -> None:
+    """Add the children's borders to the front, or copy them from it."""
+    for child in tree.children[front]:
+        if child < 0:
+            continue
+        i, border = tree.border_start[child], 6 * tree.first[child + 1] + MARGIN * child
+        while i < tree.border_start[child + 1]:
+            own, theirs, rows = _stretch(tree, front) + 6 * tree.in_parent[i], border + 6 * i, 6 * (tree.run_end[i] - i)
+            for row in range(0, rows, pack_size(work)):
+                if upwards:
+                    store(work, own + row, load(work, own + row) + load(work, theirs + row), rows - row)
+                else:
+                    store(work, theirs + row, load(work, own + row), rows - row)
+            i = tree.run_end[i]
+
+
+@inline
+def _divide(corner: Floats, height: int, own: Floats) -> None:
+    """By the lower triangle of a node's corner."""
+    for b in range(6):
+        column = corner[b * height :]
+        own[b] /= column[b]
+        for a in range(b + 1, 6):
+            own[a] -= column[a] * own[b]
+
+
+@inline
+def _divide_transposed(corner: Floats, height: int, own: Floats) -> None:
+    for b in range(5, -1, -1):
+        column = corner[b * height :]
+        for a in range(5, b, -1):
+            own[b] -= column[a] * own[a]
+        own[b] /= column[b]
 
 
 @kernel
 def forward(
-    tree: Tree, run: tuple[int, int], factor: Factor, vectors: tuple[Floats, Floats, Floats], status: Indices
+    tree: Tree, run: tuple[int, int], factor: Factor, rounded: Rounded, vectors: tuple[Floats, Floats, Indices]
 ) -> None:
-    """`vectors` are the right-hand side in elimination order, the borders, and room for the largest front."""
-    values, borders, local = vectors
+    """Definite fronts are read from `rounded` unless that is empty.
+
+    `vectors` are the right-hand side as (nodes, 6), `work`, and a status word.
+    """
+    values, work, status = vectors
     for front in range(run[0], run[1]):
-        (k, r), first = front_size(tree, front), 6 * tree.first[front]
-        panel, definite = factor.panels[tree.panel_start[front] :], factor.inertia[front] == DEFINITE
-        _copy(values, first, local, 0, k)
-        local[k : k + r] = 0.0
-        for child in tree.children[front]:
-            if child >= 0:
-                for i in range(tree.border_start[child], tree.border_start[child + 1]):
-                    into, given = local[6 * tree.in_parent[i] :], borders[6 * i :]
-                    for a in range(6):
-                        into[a] += given[a]
+        (k, r), first, start = front_size(tree, front), tree.first[front], tree.panel_start[front]
+        local = work[_stretch(tree, front) :]
+        for i in range(k, k + r, pack_size(work)):
+            store(local, i, no_pack(work), pack_size(work))
+        for j in range(k // 6):
+            own, given = local[6 * j :], values[tree.order[first + j]]
+            for a in range(6):
+                own[a] = given[a]
+        _exchange(tree, front, work, True)
+        panel, definite = factor.panels[start:], factor.inertia[front] == DEFINITE
         for j in range(0, k, 6):
-            if definite:
-                corner, own = panel[j * (k + r + 1) :], local[j:]
-                for b in range(6):
-                    column = corner[b * (k + r) :]
-                    own[b] /= column[b]
-                    for a in range(b + 1, 6):
-                        own[a] -= column[a] * own[b]
-            _push(panel, j, (j + 6 if definite else k, k + r), local)
+            if not definite:
+                _push(panel, j, (k, k + r), local)
+            elif len(rounded.corners):
+                _divide(rounded.corners[first + j // 6], 6, local[j:])
+                push_strip(rounded, first + j // 6, local[j:])
+            else:
+                _divide(panel[j * (k + r + 1) :], k + r, local[j:])
+                _push(panel, j, (j + 6, k + r), local)
         if not definite:
-            fortran("sytrs", (LOWER, k, 1, panel, k + r, factor.swaps[first:], local, k, status))
-        _copy(local, 0, values, first, k)
-        _copy(local, k, borders, 6 * tree.border_start[front], r)
+            fortran("sytrs", (LOWER, k, 1, panel, k + r, factor.swaps[6 * first :], local, k, status))
 
 
 @kernel
-def backward(tree: Tree, run: tuple[int, int], factor: Factor, values: Floats, local: Floats) -> None:
+def backward(
+    tree: Tree, run: tuple[int, int], factor: Factor, rounded: Rounded, vectors: tuple[Floats, Floats]
+) -> None:
+    """`vectors` are room for the solution, and `work` as `forward` left it."""
+    values, work = vectors
     for front in range(run[1] - 1, run[0] - 1, -1):
-        (k, r), first = front_size(tree, front), 6 * tree.first[front]
-        panel, definite = factor.panels[tree.panel_start[front] :], factor.inertia[front] == DEFINITE
-        _copy(values, first, local, 0, k)
-        for i in range(r // 6):
-            _copy(values, 6 * tree.border[tree.border_start[front] + i], local, k + 6 * i, 6)
-        local[k + r : k + r + pack_size(panel)] = 0.0
+        (k, r), first, start = front_size(tree, front), tree.first[front], tree.panel_start[front]
+        local = work[_stretch(tree, front) :]
+        panel, definite = factor.panels[start:], factor.inertia[front] == DEFINITE
         for j in range(k - 6, -1, -6):
-            _pull(panel, j, (j + 6 if definite else k, k + r), local)
-            if definite:
-                corner, own = panel[j * (k + r + 1) :], local[j:]
-                for b in range(5, -1, -1):
-                    column = corner[b * (k + r) :]
-                    for a in range(b + 1, 6):
-                        own[b] -= column[a] * own[a]
-                    own[b] /= column[b]
-        _copy(local, 0, values, first, k)
+            if not definite:
+                _pull(panel, j, (k, k + r), local)
+            elif len(rounded.corners):
+                pull_strip(rounded, first + j // 6, local[j:])
+                _divide_transposed(rounded.corners[first + j // 6], 6, local[j:])
+            else:
+                _pull(panel, j, (j + 6, k + r), local)
+                _divide_transposed(panel[j * (k + r + 1) :], k + r, local[j:])
+        _exchange(tree, front, work, False)
+        for j in range(k // 6):
+            own, found = local[6 * j :], values[tree.order[first + j]]
+            for a in range(6):
+                found[a] = own[a]
