@@ -10,7 +10,7 @@ from corroshell.fe.elements.corotation import Placement
 from corroshell.fe.elements.section import History
 from corroshell.fe.loading import Loads
 from corroshell.fe.path.balance import Standing
-from corroshell.fe.path.course import Bookmark
+from corroshell.fe.path.stations import Bookmark
 
 
 class Tally(NamedTuple):

@@ -7,6 +7,7 @@ import sys
 
 import numpy as np
 import pytest
+from scipy.interpolate import pchip_interpolate
 
 from corroshell import InputError, read_result
 from corroshell.jobs.running import Run
@@ -71,7 +72,9 @@ def assert_same_path(resumed, whole, across, up):
             [each.curve[name][each.curve["step"] == step] for name in (across, up)] for each in (whole, resumed)
         )
         shared = own_x <= x.max()
-        assert own_y[shared] == pytest.approx(np.interp(own_x[shared], x, y), abs=3e-3 * np.abs(whole.curve[up]).max())
+        # The increments fall differently, and a chord would cut the knee of the curve.
+        expected = pchip_interpolate(x, y, own_x[shared]) if len(x) > 1 else y
+        assert own_y[shared] == pytest.approx(expected, abs=3e-3 * np.abs(whole.curve[up]).max())
 
 
 @pytest.mark.parametrize(

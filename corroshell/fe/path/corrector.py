@@ -1,7 +1,9 @@
 """From a predicted state to equilibrium: Newton's method, keeping each factor for as long as it serves."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +27,15 @@ class NoEquilibrium(Exception):
 
 class GivesWay(Exception):
     """Going downhill in energy, the loads sink away."""
+
+
+class Attempt(NamedTuple):
+    """How to go about one increment."""
+
+    afresh: bool
+    """Otherwise the last factor may serve."""
+    vet: Callable[[Point], None]
+    """Sees the prediction, and each point at which a factor is about to be made. It may raise, to save the work."""
 
 
 def _refuse_collapse(point: Point) -> Point:
@@ -52,18 +63,24 @@ class Corrector:
 
         `shift` stiffens the tangent's diagonal by that share.
         """
-        move = move or Move(np.zeros_like(base.residual), 0.0)
-        point = _refuse_collapse(self.balance.at(start, base, move, with_tangent=True))
+        point = self._assemble(start, base, move)
         if shift:
             assembly = self.balance.assembly
             assembly.add_to_diagonal(shift * np.abs(assembly.tangent.diagonal()).reshape(-1, 6))
+        self._renew(point)
+        return point
+
+    def _assemble(self, start: Point, base: Point, move: Move | None) -> Point:
+        move = move or Move(np.zeros_like(base.residual), 0.0)
+        return _refuse_collapse(self.balance.at(start, base, move, with_tangent=True))
+
+    def _renew(self, point: Point) -> None:
         try:
             self.inverse = InverseTangent(self.balance, point)
         except SingularMatrix:
             raise NoEquilibrium("the stiffness matrix is singular") from None
         self.upkeep.renewed()
         self.fresh = True
-        return point
 
     def _search(self, start: Point, point: Point, move: Move, always: bool) -> tuple[Point, float]:
         """Shorten a correction that overshoots. Yielding causes that; large rotations only seem to."""
@@ -124,9 +141,8 @@ class Corrector:
             best = min(best, point.error)
         return point, False
 
-    def _reuse(self, start: Point, predicted: Move, normal: Move | None, reach: float) -> tuple[Point | None, bool]:
+    def _reuse(self, start: Point, first: Point, normal: Move | None, reach: float) -> tuple[Point | None, bool]:
         """Iterate with an earlier increment's factor. Gives a point only if that is better than the prediction."""
-        first = self.balance.at(start, start, predicted)
         self.inverse.carry_on(_SECANTS_KEPT * (normal is None))  # they lie across their own increment's normal
         with suppress(NoEquilibrium):
             point, converged = self.iterate(start, _refuse_collapse(first), normal, reach)
@@ -134,18 +150,20 @@ class Corrector:
                 return point, converged
         return None, False
 
-    def correct(self, start: Point, predicted: Move, normal: Move | None, afresh: bool) -> Point:
-        """Find equilibrium near `start` plus `predicted`: in the plane across `normal`, or at that factor.
-
-        Unless `afresh`, the last factor may serve.
-        """
+    def correct(self, start: Point, predicted: Move, normal: Move | None, attempt: Attempt) -> Point:
+        """Find equilibrium near `start` plus `predicted`: in the plane across `normal`, or at that factor."""
         length, began, self.fresh = self.balance.norms.length, self.iterations, False
         # However short the increment, it may have to mend what the tolerance left in the one before.
         reach = 10 * length(predicted.motion) + 0.1 * length(start.since(self.balance.origin).motion)
-        point, converged = (None, False) if afresh or self.upkeep.worn else self._reuse(start, predicted, normal, reach)
+        point, converged = None, False
+        if not (attempt.afresh or self.upkeep.worn):
+            attempt.vet(first := self.balance.at(start, start, predicted))
+            point, converged = self._reuse(start, first, normal, reach)
         for _ in range(self._most_factorizations):
             if not converged:
-                point, began = self.factorise(start, point or start, None if point else predicted), self.iterations
+                point, began = self._assemble(start, point or start, None if point else predicted), self.iterations
+                attempt.vet(point)
+                self._renew(point)
                 point, converged = self.iterate(start, point, normal, reach)
             if point and converged:
                 self.upkeep.served(self.iterations - began)

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from corroshell.arrays import Floats
 from corroshell.fe.path.balance import Move, Point, Standing
-from corroshell.fe.path.corrector import Corrector, NoEquilibrium
+from corroshell.fe.path.corrector import Attempt, Corrector, NoEquilibrium
 from corroshell.fe.path.damping import viscosity
 from corroshell.fe.path.descent import descend
+from corroshell.fe.path.stations import Bookmark, Station
 from corroshell.fe.step import Step
 
 _BEND = 0.02  # how far an increment should end from its prediction, beside the load and displacement so far
@@ -17,51 +17,12 @@ _TURN = 0.4  # and, under arc-length control, beside its own length
 _FACTOR_WEIGHT = 0.05  # of the load factor in the arc-length condition, while the steel yields
 
 
-class Station(NamedTuple):
-    """A converged point, and what the next increment needs to know of the path up to it."""
+class Outlook(NamedTuple):
+    """Where an attempt that has not yet converged will end."""
 
-    point: Point
-    number: int
-    distance: float  # along the path: the load factor, or the arc length
-    heading: Move  # of the increment that led here, for a unit distance
-    load: float
-    load_slope: float
-    top_load: float
-    negative_pivots: int
-    yielding: bool
-    snapped: bool = False
-    counted: bool = True
-    """Whether the negative pivots were counted here, and not just carried over."""
-    turning: Move | None = None
-    """The change of `heading` for a unit distance."""
-    smooth: bool = False
-    """Whether the turning before would have improved the prediction of this station."""
-    stride: float = 0.0
-    """The length of the increment that led here."""
-
-
-class Bookmark(NamedTuple):
-    """A station without its point, in plain values."""
-
-    number: int
-    factor: float
-    distance: float
-    motion: Floats  # of the heading
-    factor_rate: float  # of the heading
-    load: float
-    load_slope: float
-    top_load: float
-    negative_pivots: int
-    yielding: bool
-    snapped: bool
     stride: float
-    next_stride: float
-
-    @classmethod
-    def of(cls, station: Station, following: Station) -> "Bookmark":
-        shared = {name: getattr(station, name) for name in cls._fields if name in Station._fields}
-        motion, rate = station.heading
-        return cls(factor=station.point.factor, motion=motion, factor_rate=rate, next_stride=following.stride, **shared)
+    load: float
+    bend: float
 
 
 def _curved(station: Station, size: float) -> Move:
@@ -113,30 +74,31 @@ class Course:
         inelastic = weights * heading.plus(-heading.factor, self._elastic).motion
         return Move(inelastic, _FACTOR_WEIGHT * heading.factor - float(np.vdot(inelastic, self._elastic.motion)))
 
-    def _reach(self, station: Station, size: float, afresh: bool) -> tuple[Point, Move]:
+    def _reach(self, station: Station, size: float, attempt: Attempt) -> tuple[Point, Move]:
         """The converged point and the straight prediction of it. The last increment lands on the step's end."""
         start, end = station.point, self._step.end_factor
         left, predicted = end - start.factor, station.heading.times(size)
         if predicted.factor < left * (1 - 1e-9):
             normal = self._normal(station) if self._step.arc_length else None
             guess = _curved(station, size) if station.smooth else predicted
-            point = self._corrector.correct(start, guess, normal, afresh)
+            point = self._corrector.correct(start, guess, normal, attempt)
             if point.factor <= end:
                 return point, predicted
             predicted = point.since(start)
         predicted = predicted.times(left / predicted.factor)
-        point = self._corrector.correct(start, predicted, None, afresh)
+        point = self._corrector.correct(start, predicted, None, attempt)
         assert math.isclose(point.factor, end)
         return point._replace(factor=end), predicted
 
-    def advance(self, station: Station, size: float, afresh: bool) -> tuple[Station, float]:
+    def advance(self, station: Station, size: float, attempt: Attempt) -> tuple[Station, float]:
         """The next station, and how much the increment bent beside what it should. Raises `NoEquilibrium`.
 
-        With `afresh`, or at the step's end, its negative pivots are counted. Under damping, which changes the
+        If it starts afresh, or at the step's end, its negative pivots are counted. Under damping, which changes the
         tangent with every size of increment, they always are.
         """
         start, corrector = station.point, self._corrector
-        point, predicted = self._reach(station, size, afresh or self._balance.viscosity is not None)
+        attempt = attempt._replace(afresh=attempt.afresh or self._balance.viscosity is not None)
+        point, predicted = self._reach(station, size, attempt)
         move = point.since(start)
         if station.yielding and move.factor < 0 and not point.yields_since(start):
             raise NoEquilibrium("the path turns into elastic unloading")
@@ -187,6 +149,23 @@ class Course:
         turning = new.heading.plus(-1.0, before.heading).times(2 / (distance + before.stride))
         return new._replace(turning=turning, smooth=curved < 0.8 * straight)
 
+    def foresee(self, station: Station, point: Point) -> Outlook | None:
+        """For an attempt that has got to `point`; None unless supports move on and steel yields.
+
+        The load is by virtual work along the motion so far. Steel that may deform only so is, if anything, too strong.
+        """
+        move = point.since(station.point)
+        stride = self._distance(move)
+        if not (self._balance.driven and move.factor > 0.1 * stride and point.yields_since(station.point)):
+            return None
+        load = self._balance.load(point) - float(np.vdot(point.residual, move.motion)) / move.factor
+        return Outlook(stride, load, self._shortfall(station, stride, point, load))
+
+    def _shortfall(self, station: Station, stride: float, point: Point, load: float) -> float:
+        """Of the load below its straight prediction, beside what it should be."""
+        scale = max(abs(load), abs(station.top_load), abs(self.first.load), self._balance.least_load(point))
+        return (station.load + station.load_slope * stride - load) / scale / _BEND
+
     def _bend(self, station: Station, predicted: Move, new: Station) -> float:
         balance = self._balance
         miss = new.point.since(station.point).plus(-1.0, predicted)
@@ -194,9 +173,7 @@ class Course:
         bend = balance.norms.length(miss.motion) / travel / _BEND if travel else 0.0
         rounding = balance.norms.rounding(new.point.place.displacement)
         if new.point.force_scale > 1e4 * rounding:  # not so in a rigid motion
-            expected = station.load + station.load_slope * self._distance(predicted)
-            scale = max(abs(new.load), abs(new.top_load), abs(self.first.load), balance.least_load(new.point))
-            bend = max(bend, abs(new.load - expected) / scale / _BEND)
+            bend = max(bend, abs(self._shortfall(station, self._distance(predicted), new.point, new.load)))
         if self._step.arc_length:
             bend = max(bend, self._distance(miss) / self._distance(predicted) / _TURN)
         return bend

@@ -7,11 +7,13 @@ from typing import NamedTuple
 
 from corroshell.errors import AnalysisStopped, Collapsed
 from corroshell.fe.path.balance import Point, Standing
-from corroshell.fe.path.corrector import Corrector, GivesWay, NoEquilibrium
-from corroshell.fe.path.course import Bookmark, Course, Station
+from corroshell.fe.path.corrector import Attempt, Corrector, GivesWay, NoEquilibrium
+from corroshell.fe.path.course import Course, Outlook
+from corroshell.fe.path.stations import Bookmark, Station
 from corroshell.fe.step import Step
 
 _PEAK_GAP = 0.004  # see _peak_gap; a smooth peak lies within an eighth of this
+_MOST_BEND = 3  # times what it should be
 # The next four are lengths of increments, beside the path so far.
 _SMALLEST = 1e-4
 _SNAP = 5e-3
@@ -41,6 +43,28 @@ def _peak_gap(before: Station, top: Station, after: Station) -> float:
     return max(rise, -after.load_slope * (top.distance - before.distance)) / top.load
 
 
+def _coming_gap(station: Station, outlook: Outlook) -> float:
+    """The least `_peak_gap` of increments as long as this, if the parabola through its end has passed its top."""
+    slope = (outlook.load - station.load) / outlook.stride
+    fall = (station.load_slope - slope) * outlook.stride / (outlook.stride + station.stride)  # in half of the stride
+    passed = station.load >= station.top_load > 0 and station.load_slope > 0 and slope < fall
+    return fall * outlook.stride / station.load if passed else 0.0
+
+
+def _straighter(bend: float) -> float:
+    """The share of an increment that bends as it should."""
+    return max(0.1, 0.8 / bend**0.5)
+
+
+def _finer(gap: float) -> float:
+    """The share of an increment that leaves no such gap at the peak."""
+    return min(0.5, max(0.2, (_PEAK_GAP / gap) ** 0.5))
+
+
+class _TooLong(Exception):
+    """This attempt would not be kept, and a shorter size has been set."""
+
+
 class _Follower:
     def __init__(self, course: Course, step: Step, resumed: tuple[Standing, Bookmark] | None) -> None:
         self.course, self._step = course, step
@@ -66,6 +90,20 @@ class _Follower:
             del self.trail[0]
             yield _found(self.trail[0], self.trail[1])
 
+    def _vet(self, point: Point) -> None:
+        """Give up early what `extend` would most likely do again. That costs no accuracy, only a shorter increment."""
+        station, outlook = self.station, self.course.foresee(self.station, point)
+        if not outlook or self._size <= _FINE * (station.distance or self._step.first_increment):
+            return
+        size = min(self._size, outlook.stride)
+        if outlook.bend > _MOST_BEND:
+            self._size = size * _straighter(outlook.bend)
+            raise _TooLong
+        if (gap := _coming_gap(station, outlook)) > _PEAK_GAP:
+            self._size = size * _finer(2 * gap)
+            self._careful = self._size, station.distance + size
+            raise _TooLong
+
     def _converge(self) -> tuple[Station, float]:
         station, step = self.station, self._step
         if station.number >= step.max_increments:
@@ -78,7 +116,9 @@ class _Follower:
         smallest = _COLLAPSE * step.max_increment / 4 if step.may_collapse else _SMALLEST * scale
         while True:
             try:
-                return self.course.advance(station, self._size, afresh)
+                return self.course.advance(station, self._size, Attempt(afresh, self._vet))
+            except _TooLong:
+                continue
             except NoEquilibrium as failure:
                 self._size /= 4
                 if self._size < smallest and self.course.sharpen():
@@ -111,8 +151,8 @@ class _Follower:
             unsettled = new.negative_pivots > station.negative_pivots
             gap = _peak_gap(before, station, new) if before and not station.snapped else 0.0
             widest = max(size, station.stride) if before else size
-            if bend > 3 and size > _FINE * scale:
-                self._size *= max(0.1, 0.8 / bend**0.5)
+            if bend > _MOST_BEND and size > _FINE * scale:
+                self._size *= _straighter(bend)
             elif unsettled and _found(new, new).unstable and self._is_unwatched(counted):
                 # Stability was lost somewhere since the last count, and perhaps before the peak.
                 self._watchful, self._size = new.distance, self.trail[counted + 1].stride
@@ -121,7 +161,7 @@ class _Follower:
                 # A long increment can leap from a slightly imperfect shell's path to the unstable one beside it.
                 self._careful = size / 3, new.distance
             elif before and gap > _PEAK_GAP and widest > _FINE * scale:
-                self._careful = widest * min(0.5, max(0.2, (_PEAK_GAP / gap) ** 0.5)), new.distance
+                self._careful = widest * _finer(gap), new.distance
                 self.trail.pop()
             else:
                 self._size *= min(2.0, max(0.5, max(bend, 1e-9) ** -0.5))

@@ -1,8 +1,8 @@
 """When a factor is worth replacing. Costs are counted, not timed, so that a run repeats exactly."""
 
-_FLOPS_PER_ITERATION = 75_000  # for each node, in the time that a factorisation would do as many
-_ASSEMBLY = 3  # iterations' worth of time in assembling a tangent
-_CHEAP = 4  # at a lower price every increment gets its own factor
+_FLOPS_PER_ITERATION = 60_000  # for each node, in the time that a factorisation would do as many
+_ASSEMBLY = 5  # iterations' worth of time in assembling a tangent
+_CHEAP = 6  # at a lower price every increment gets its own factor
 _WEAR = 1.2  # how many more iterations than the last the next increment is expected to take on the same factor
 
 
@@ -10,7 +10,7 @@ class Upkeep:
     def __init__(self, flops: float, nodes: int, full_newton: bool) -> None:
         self._price = 0.0 if full_newton else _ASSEMBLY + flops / (_FLOPS_PER_ITERATION * nodes)
         """Of a factorisation, in iterations."""
-        self.patience = 1 if full_newton else int(min(4 + 0.3 * self._price, 20))
+        self.patience = 1 if full_newton else int(min(2 + 0.6 * self._price, 20))
         """The iterations that one increment may spend on one factor."""
         self._spent, self._increments = 0.0, 0
         self.worn = True

@@ -1,0 +1,53 @@
+"""What is known of the path at a converged point."""
+
+from typing import NamedTuple
+
+from corroshell.arrays import Floats
+from corroshell.fe.path.balance import Move, Point
+
+
+class Station(NamedTuple):
+    """A converged point, and what the next increment needs to know of the path up to it."""
+
+    point: Point
+    number: int
+    distance: float  # along the path: the load factor, or the arc length
+    heading: Move  # of the increment that led here, for a unit distance
+    load: float
+    load_slope: float
+    top_load: float
+    negative_pivots: int
+    yielding: bool
+    snapped: bool = False
+    counted: bool = True
+    """Whether the negative pivots were counted here, and not just carried over."""
+    turning: Move | None = None
+    """The change of `heading` for a unit distance."""
+    smooth: bool = False
+    """Whether the turning before would have improved the prediction of this station."""
+    stride: float = 0.0
+    """The length of the increment that led here."""
+
+
+class Bookmark(NamedTuple):
+    """A station without its point, in plain values."""
+
+    number: int
+    factor: float
+    distance: float
+    motion: Floats  # of the heading
+    factor_rate: float  # of the heading
+    load: float
+    load_slope: float
+    top_load: float
+    negative_pivots: int
+    yielding: bool
+    snapped: bool
+    stride: float
+    next_stride: float
+
+    @classmethod
+    def of(cls, station: Station, following: Station) -> "Bookmark":
+        shared = {name: getattr(station, name) for name in cls._fields if name in Station._fields}
+        motion, rate = station.heading
+        return cls(factor=station.point.factor, motion=motion, factor_rate=rate, next_stride=following.stride, **shared)
