@@ -8,7 +8,9 @@ import pytest
 from benchmarks import sze
 from benchmarks.meshes import patch, rectangle
 from corroshell import AnalysisStopped
-from corroshell.fe import Model, PointLoad, Section, Step, Support, solve
+from corroshell.fe import Equation, Model, PointLoad, Section, Step, Support, solve
+from corroshell.fe.path.corrector import NoEquilibrium
+from corroshell.fe.path.course import Course
 from corroshell.materials import Steel
 
 
@@ -102,3 +104,30 @@ def test_step_ends_at_a_displacement_or_stops_when_out_of_increments():
     with pytest.raises(AnalysisStopped, match="all its 4 increments"):
         numbers.extend(each.number for each in solve(problem.model, [replace(problem.step, max_increments=4)]))
     assert numbers == [1, 2, 3, 4]
+
+
+def test_arc_length_jumps_to_new_buckles_where_no_path_leads_on():
+    # At 13 times its buckling load the plate's free sides wrinkle, in four modes at once.
+    mesh = rectangle(3000, 3000, 24, 24)
+    rim, end, lead = np.r_[mesh.at[0], mesh.at[-1], mesh.at[:, 0], mesh.at[:, -1]], mesh.at[-1, 1:], mesh.at[-1, 0]
+    nodes = mesh.nodes + np.outer(np.prod(np.sin(np.pi * mesh.nodes[:, :2] / 3000), axis=1), [0, 0, 0.6])
+    held = [Support(rim, 3), Support(mesh.at[0], 1), Support(mesh.at[12, 12], 2)]
+    straight = Equation(np.c_[end, np.full(24, lead)], [1, 1], [1, -1])
+    model = Model(nodes, mesh.elements, [Section(Steel(youngs_modulus=21e4), -5, 5)], held, constraints=[straight])
+    path = list(solve(model, [Step([PointLoad(lead, 1, -4e6)], arc_length=True)]))
+    assert any(each.snapped for each in path) and (path[-1].load_factor, path[-1].negative_pivots) == (1, 0)
+    *_, pushed = solve(model, [Step(supports=[Support(lead, 1, path[-1].displacement[lead, 0])])])
+    assert pushed.load == pytest.approx(4e6, rel=0.002)
+
+
+def test_arc_length_does_not_jump_through_a_collapse(monkeypatch):
+    def advance(course, station, *rest, usual=Course.advance):
+        if station.point.factor > 0.19:
+            raise NoEquilibrium("it is stuck")
+        return usual(course, station, *rest)
+
+    monkeypatch.setattr(Course, "advance", advance)
+    problem, path = sze.hinged_roof(), []
+    with pytest.raises(AnalysisStopped, match="it is stuck"):
+        path.extend(solve(problem.model, [problem.step]))
+    assert path[-1].snapped and path[-1].load_factor == pytest.approx(0.1953, rel=0.01)

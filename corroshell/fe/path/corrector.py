@@ -16,6 +16,7 @@ from corroshell.fe.step import Step
 
 _MAX_FACTORIZATIONS = 12  # in one attempt
 _SECANTS_KEPT = 6  # from one increment to the next
+_MAX_STALLS = 2  # factors in a row that end above the least residual so far
 _MAX_SPIN = 0.5  # radians in one correction
 _RELIABLE_RESIDUAL = 0.05
 _CORRECTION_ALLOWANCE = 5  # times the tolerance
@@ -49,10 +50,10 @@ class Corrector:
 
     def __init__(self, balance: Balance, step: Step) -> None:
         self.balance, self._tolerance = balance, step.tolerance
-        self._may_collapse = step.may_collapse
+        self._may_sink = step.may_collapse or (step.arc_length and not balance.driven)
         self.iterations = 0
         self.upkeep = Upkeep(balance.system.solver.plan.flops, len(balance.motion), step.full_newton)
-        self._most_factorizations = _MAX_FACTORIZATIONS * (4 if step.full_newton else 1)
+        self._leeway = 4 if step.full_newton else 1
         self.released = 0.0
         """A running sum of the energy that the corrections release."""
         self.fresh = False
@@ -134,7 +135,7 @@ class Corrector:
             self.inverse.learn(move.times(length), point.residual - trial.residual, length)
             self.released += length * float(np.vdot(move.motion, point.residual + trial.residual)) / 2
             point = trial
-            if self._may_collapse and reach == math.inf and self.released > 0 and balance.has_sunk(start, point):
+            if self._may_sink and reach == math.inf and self.released > 0 and balance.has_sunk(start, point):
                 raise GivesWay
             if point.error > 2 * best or length < 0.06:
                 break
@@ -159,7 +160,8 @@ class Corrector:
         if not (attempt.afresh or self.upkeep.worn):
             attempt.vet(first := self.balance.at(start, start, predicted))
             point, converged = self._reuse(start, first, normal, reach)
-        for _ in range(self._most_factorizations):
+        least, stalls = math.inf, 0
+        for _ in range(_MAX_FACTORIZATIONS * self._leeway):
             if not converged:
                 point, began = self._assemble(start, point or start, None if point else predicted), self.iterations
                 attempt.vet(point)
@@ -168,4 +170,8 @@ class Corrector:
             if point and converged:
                 self.upkeep.served(self.iterations - began)
                 return point
+            assert point
+            least, stalls = (point.error, 0) if point.error < least else (least, stalls + 1)
+            if stalls == _MAX_STALLS * self._leeway:
+                break
         raise NoEquilibrium("the iterations do not converge")

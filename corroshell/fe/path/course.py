@@ -14,6 +14,7 @@ from corroshell.fe.step import Step
 
 _BEND = 0.02  # how far an increment should end from its prediction, beside the load and displacement so far
 _TURN = 0.4  # and, under arc-length control, beside its own length
+_NEAR_TOP = 0.005  # of the highest load
 _FACTOR_WEIGHT = 0.05  # of the load factor in the arc-length condition, while the steel yields
 
 
@@ -35,8 +36,7 @@ class Course:
     def __init__(self, corrector: Corrector, step: Step) -> None:
         self._corrector, self._step = corrector, step
         self._balance = balance = corrector.balance
-        self.can_snap = balance.driven or bool(step.damping or step.damping_share or step.may_collapse)
-        """Under loads alone a jump is a collapse, and is passed only if the user asks for damping."""
+        self._snaps_freely = balance.driven or bool(step.damping or step.damping_share or step.may_collapse)
         origin = balance.origin
         corrector.factorise(origin, origin)
         corrector.upkeep.served(0)
@@ -118,13 +118,26 @@ class Course:
         self._corrector.upkeep.renewed()
         return was_single
 
+    def can_snap(self, station: Station) -> bool:
+        """Under loads alone a jump may be a collapse, and is passed only if the user asks for it."""
+        return self._snaps_freely or self.can_change_buckles(station)
+
+    def can_change_buckles(self, station: Station) -> bool:
+        """Arc-length control asks for a jump too, but only that of an elastic member under its highest load."""
+        at_top = station.load > (1 - _NEAR_TOP) * station.top_load
+        return self._step.arc_length and not (self._snaps_freely or station.yielding) and at_top
+
     def snap(self, station: Station, factor: float) -> Station:
-        """Move the supports on by `factor`, and let the structure jump to a stable state, as it would in a rig."""
+        """Move the step on by `factor`, and let the structure jump to a stable state, as it would in a rig."""
         start = station.point
         point = descend(self._corrector, start, self._elastic.times(min(factor, self._step.end_factor - start.factor)))
         # The jump says nothing of where the path leads next.
+        heading = self._elastic
+        if not self._snaps_freely:
+            rate = self._corrector.inverse.rate()
+            heading = rate.times(1 / self._distance(rate))
         return self._station(station, point, factor)._replace(
-            heading=self._elastic, load_slope=0.0, yielding=False, snapped=True, turning=None, smooth=False
+            heading=heading, load_slope=0.0, yielding=False, snapped=True, turning=None, smooth=False
         )
 
     def _station(self, before: Station, point: Point, distance: float) -> Station:

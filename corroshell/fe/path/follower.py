@@ -73,6 +73,7 @@ class _Follower:
         self._size, self._jump = resumed[1].next_stride if resumed else step.first_increment, _SNAP
         self._careful = math.inf, 0.0  # a size, and the distance up to which it is not to be exceeded
         self._watchful = 0.0  # the distance up to which every increment counts its negative pivots
+        self._tried_leaving = False
 
     @property
     def station(self) -> Station:
@@ -124,20 +125,34 @@ class _Follower:
                 if self._size < smallest and self.course.sharpen():
                     self._size = _SNAP * scale
                 elif self._size < smallest:
-                    return self._snap(f"{failure}, however small the increment"), 1.0
+                    if snapped := self._snap():
+                        return snapped, 1.0
+                    advice = "" if step.arc_length or step.may_collapse else "; arc-length control may pass this point"
+                    raise NoEquilibrium(f"{failure}, however small the increment{advice}") from None
+                elif snapped := self._leave_unstable_branch():
+                    return snapped, 1.0
 
-    def _snap(self, problem: str) -> Station:
+    def _leave_unstable_branch(self) -> Station | None:
+        """No real member follows it, so it is not worth a cut-back. After one vain try it is followed all the same."""
+        station = self.station
+        if self._tried_leaving or not (_found(station, station).unstable and self.course.can_change_buckles(station)):
+            return None
+        snapped = self._snap()
+        self._tried_leaving = snapped is None
+        return snapped
+
+    def _snap(self) -> Station | None:
         """The last resort, where no path leads on: a thin patch that gives way, or a snap-back."""
         step = self._step
         stride = _COLLAPSE * step.max_increment if step.may_collapse else self._jump * self.station.point.factor
-        if self.course.can_snap and stride > 0:
-            self._size = stride
+        if self.course.can_snap(self.station) and stride > 0:
             # A damped step asks only to get through. Snap may follow snap there, so each takes a longer stride.
             self._jump = min(2 * self._jump, 0.3) if step.damping or step.damping_share else _SNAP
-            with suppress(NoEquilibrium):
-                return self.course.snap(self.station, self._size)
-        advice = "" if step.arc_length or step.may_collapse else "; arc-length control may pass this point"
-        raise NoEquilibrium(problem + advice)
+            with suppress(NoEquilibrium, *[GivesWay] * (not step.may_collapse)):
+                snapped = self.course.snap(self.station, stride)
+                self._size = stride / snapped.heading.factor
+                return snapped
+        return None
 
     def extend(self) -> None:
         """Add a station to the trail, which may first be cut back. Raises `NoEquilibrium`."""
