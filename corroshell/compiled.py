@@ -3,7 +3,6 @@
 import functools
 import hashlib
 import os
-import re
 import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -22,7 +21,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract", "reassoc", "nsz", "arcp"}}
 
 # Files that define compiled code, or say that compiled code reads their constants and tuples.
-_KERNEL_SOURCE = re.compile(rb"^@(kernel|inline|compiled_call)|^from numba|compiled kernels read", re.MULTILINE)
+_KERNEL_MARKS = b"\n@kernel", b"\n@inline", b"\n@compiled_call", b"\nfrom numba", b"compiled kernels read"
 
 
 @functools.cache
@@ -32,7 +31,7 @@ def cache_folder() -> Path | None:
     digest = hashlib.sha256(numba.__version__.encode())
     for source in sorted(package.rglob("*.py")):
         text = source.read_bytes()
-        if _KERNEL_SOURCE.search(text):
+        if any(mark in text for mark in _KERNEL_MARKS):
             digest.update(text)
     chosen = os.environ.get("CORROSHELL_CACHE") or os.environ.get("NUMBA_CACHE_DIR")
     folder = Path(chosen or platformdirs.user_cache_dir("corroshell")) / f"kernels-{digest.hexdigest()[:16]}"
@@ -64,6 +63,11 @@ def kernel(function: F) -> F:
         return cast(F, compiled)
     finally:
         numba.config.CACHE_DIR = users_folder
+
+
+def was_compiled(kernel: Any) -> bool:
+    """In this process, and not just read from the cache."""
+    return bool(kernel.stats.cache_misses)
 
 
 def inline(function: F) -> F:

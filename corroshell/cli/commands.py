@@ -163,7 +163,7 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a title that the console cannot show must not end a run
     # Searching the imported libraries for garbage, again and again and at exit, takes a quarter of a short run.
-    gc.set_threshold(500_000)
+    gc.set_threshold(2_000_000)
     try:
         app(prog_name="corroshell")
     except InputError as error:

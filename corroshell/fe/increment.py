@@ -35,7 +35,7 @@ class Increment:
     unstable: bool
     """There are more negative pivots than a limit point explains: the path has passed a bifurcation."""
     snapped: bool
-    """No path led here: the supports were moved on a little, and the structure jumped to this stable state."""
+    """No path led here: the step was moved on a little, and the structure jumped to this stable state."""
     hourglass_share: float
     """The share of the internal work that went into hourglass and drilling modes."""
     damping_share: float

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from corroshell.arrays import Flags, Floats
+from corroshell.compiled import was_compiled
 from corroshell.fe.linear.fronts import SINGULAR, Factor, factorise_fronts
 from corroshell.fe.linear.ordering import dissect
 from corroshell.fe.linear.packs import MARGIN
@@ -39,12 +40,14 @@ class BlockSolver:
     def _compile(self) -> None:
         """Both precisions at once, on no fronts, so that no later analysis has to wait for the other."""
         tree, status = self.plan.tree, np.zeros(1, np.int32)
+        round_fronts(tree, (0, 0), np.empty(0, np.float32), self._rounded)
+        if not was_compiled(round_fronts):
+            return
         for none in np.empty(0), np.empty(0, np.float32):
             factor = self._factor._replace(panels=none)
             factorise_fronts(tree, (0, 0), (np.empty((0, 6, 6)), self._scale), factor, (none, none, status))
             forward(tree, (0, 0), factor, self._rounded, (self._scale, none, status))
             backward(tree, (0, 0), factor, self._rounded, (self._scale, none))
-        round_fronts(tree, (0, 0), none, self._rounded)
 
     def _reserve(self, precision: type[np.floating[Any]]) -> None:
         tree = self.plan.tree
