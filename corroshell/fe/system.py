@@ -12,7 +12,9 @@ from corroshell.fe.linear.solver import BlockSolver, SingularMatrix
 from corroshell.fe.team import Team
 
 _SINGLE_FLOPS = 2e8  # a smaller factorisation takes too little time for single precision to save any
-_SINGLE_ERROR = 0.01  # in the softest mode; it shifts a bifurcation by as much, and the iterations mend the rest
+# Errors in the softest mode. The iterations mend them, but at 1 a pivot has the wrong sign.
+_FIRST_ERROR = 0.01
+_LATER_ERROR = 0.2
 
 
 def _keys(matrix: sparse.csr_array | sparse.bsr_array) -> Indices:
@@ -87,9 +89,9 @@ class System:
         if self.single is not False:
             with suppress(SingularMatrix):
                 pivots = self.solver.factorise(matrix, self.freedom.bound, single=True)
-                if self.single or self.solver.error(matrix) < _SINGLE_ERROR:
+                self.solver.round_off()
+                if self.solver.error(matrix) < (_LATER_ERROR if self.single else _FIRST_ERROR):
                     self.single = True
-                    self.solver.round_off()
                     return pivots
             self.single = False
         return self.solver.factorise(matrix, self.freedom.bound)

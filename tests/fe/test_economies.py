@@ -46,6 +46,13 @@ def test_bifurcation_between_two_factorisations_is_found_where_it_is(thickness):
     assert path[first].factorizations > 3 and path[6].factorizations < 6
 
 
+def test_a_first_factor_that_rounds_luckily_does_not_move_a_bifurcation(monkeypatch):
+    monkeypatch.setattr("corroshell.fe.system._FIRST_ERROR", np.inf)
+    model, loads = compressed_plate(3, bow=0)
+    path = fe.solve(model, [fe.Step(loads, first_increment=0.03, max_increment=0.03, end_factor=0.7)])
+    assert all(each.unstable == (each.load_factor > 0.5) for each in path if abs(each.load_factor - 0.5) > 0.002)
+
+
 @pytest.mark.parametrize("arc_length", [False, True])
 def test_old_factor_does_not_hide_the_growth_of_a_small_bow(arc_length):
     model, loads = compressed_plate(5, bow=0.01)
