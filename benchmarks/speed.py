@@ -79,7 +79,7 @@ def _compare(deck: Path, folder: Path) -> bool:
     print(f"\n{deck.name}: {shells:,} shells")
     print(f"CalculiX {peer.seconds:.1f} s, {peer.gigabytes:.2f} GB, peak {calculix_peak(folder / 'peer.dat'):.5g}")
     print(f"corroshell {[round(each.seconds, 1) for each in ours]} s, peak {loads.max():.5g}")
-    print(f"By full Newton {full.seconds:.1f} s")
+    print(f"Without importing and pictures {summary['seconds']:.1f} s. By full Newton {full.seconds:.1f} s")
     print(*(f"{summary[key]} {key}" for key in ("increments", "factorizations", "iterations")), sep=", ")
     off = np.abs(loads - scipy.interpolate.pchip_interpolate(full_factors, full_loads, factors)).max()
     return all([
