@@ -7,23 +7,25 @@ import math
 
 from corroshell.arrays import Floats
 from corroshell.compiled import inline
-from corroshell.fe.elements.algebra import Vector, plus
 from corroshell.fe.linear.packs import load, no_pack, pack_size, repeat, store
 
 Spot = tuple[int, int]
 """Where a block begins in its array, and how far apart its columns are."""
+Pair = tuple[float, float]
+"""Two packs of a column, one below the other."""
 
 
 @inline
-def three(array: Floats, start: int) -> Vector:
-    return repeat(array, start), repeat(array, start + 1), repeat(array, start + 2)
+def _less(sums: Pair, column: Pair, factor: float) -> Pair:
+    return sums[0] - factor * column[0], sums[1] - factor * column[1]
 
 
 @inline
-def _take_away(target: Floats, spot: Spot, products: Vector, count: int, fresh: bool) -> None:
-    for b in range(3):
-        place = spot[0] + b * spot[1]
-        store(target, place, -products[b] if fresh else load(target, place) - products[b], count)
+def _add(target: Floats, place: int, sums: Pair, count: int, fresh: bool) -> None:
+    below = place + pack_size(target)
+    store(target, place, sums[0] if fresh else load(target, place) + sums[0], count)
+    if count > pack_size(target):
+        store(target, below, sums[1] if fresh else load(target, below) + sums[1], count - pack_size(target))
 
 
 @inline
@@ -31,19 +33,24 @@ def _subtract_products(target: Floats, into: Spot, panel: Floats, at: Spot, size
     """Six columns of `target` less L L[:6]^T, where L is `size` values of `panel`. If `fresh`, they count as zeros."""
     (rows, depth), step, zero = size, pack_size(panel), no_pack(panel)
     for i in range(0, rows, 2 * step):
-        upper_left = upper_right = lower_left = lower_right = (zero, zero, zero)
+        s0 = s1 = s2 = s3 = s4 = s5 = (zero, zero)
         for p in range(depth):
             top = at[0] + p * at[1]
-            upper, lower = load(panel, top + i), load(panel, top + i + step)
-            left, right = three(panel, top), three(panel, top + 3)
-            upper_left, upper_right = plus(upper_left, upper, left), plus(upper_right, upper, right)
-            lower_left, lower_right = plus(lower_left, lower, left), plus(lower_right, lower, right)
-        first, stride = into[0] + i, into[1]
-        _take_away(target, (first, stride), upper_left, rows - i, fresh)
-        _take_away(target, (first + 3 * stride, stride), upper_right, rows - i, fresh)
-        if rows - i > step:
-            _take_away(target, (first + step, stride), lower_left, rows - i - step, fresh)
-            _take_away(target, (first + step + 3 * stride, stride), lower_right, rows - i - step, fresh)
+            column = load(panel, top + i), load(panel, top + i + step)
+            # Each factor is used up before the next is read, so that sixteen registers hold everything.
+            s0 = _less(s0, column, repeat(panel, top))
+            s1 = _less(s1, column, repeat(panel, top + 1))
+            s2 = _less(s2, column, repeat(panel, top + 2))
+            s3 = _less(s3, column, repeat(panel, top + 3))
+            s4 = _less(s4, column, repeat(panel, top + 4))
+            s5 = _less(s5, column, repeat(panel, top + 5))
+        sums = s0, s1, s2, s3, s4, s5
+        if rows - i >= 2 * step:  # a constant count compiles to plain stores
+            for b in range(6):
+                _add(target, into[0] + i + b * into[1], sums[b], 2 * step, fresh)
+        else:
+            for b in range(6):
+                _add(target, into[0] + i + b * into[1], sums[b], rows - i, fresh)
 
 
 @inline

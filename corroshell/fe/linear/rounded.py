@@ -11,7 +11,6 @@ import numpy as np
 from corroshell.arrays import Floats, Indices
 from corroshell.compiled import inline, kernel
 from corroshell.fe.elements.algebra import Vector, dot, plus
-from corroshell.fe.linear.dense import three
 from corroshell.fe.linear.fronts import front_size
 from corroshell.fe.linear.packs import (
     HALF,
@@ -21,6 +20,7 @@ from corroshell.fe.linear.packs import (
     no_pack,
     pack_size,
     prefetch,
+    repeat,
     store,
     store_halves,
     total,
@@ -64,6 +64,11 @@ def round_fronts(tree: Tree, run: tuple[int, int], panels: Floats, rounded: Roun
                 for b in range(6):
                     into = rounded.strip_start[place] + 6 * (i - 6) + b * step
                     store_halves(rounded.strips, into, load(corner, b * (k + r) + i), k + r - j - i)
+
+
+@inline
+def three(array: Floats, start: int) -> Vector:
+    return repeat(array, start), repeat(array, start + 1), repeat(array, start + 2)
 
 
 @inline

@@ -7,11 +7,10 @@ never write to the same place.
 from corroshell.arrays import Floats, Indices
 from corroshell.compiled import inline, kernel
 from corroshell.fe.elements.algebra import Vector, dot, plus
-from corroshell.fe.linear.dense import three
 from corroshell.fe.linear.fronts import DEFINITE, Factor, front_size
 from corroshell.fe.linear.lapack import LOWER, fortran
 from corroshell.fe.linear.packs import MARGIN, load, no_pack, pack_size, prefetch, store, total
-from corroshell.fe.linear.rounded import Rounded, pull_strip, push_strip
+from corroshell.fe.linear.rounded import Rounded, pull_strip, push_strip, three
 from corroshell.fe.linear.tree import Tree
 
 _AHEAD = 1024  # the least number of values between those read and those asked for
