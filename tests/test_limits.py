@@ -6,6 +6,7 @@ import pytest
 
 import corroshell
 from corroshell import InputError
+from corroshell.fe.memory import needed_bytes
 from corroshell.formats.abaqus.deck import read_deck
 from corroshell.report.viewer import view
 
@@ -21,6 +22,11 @@ def test_a_model_too_large_for_the_memory_is_refused_with_the_estimate(case, cha
     monkeypatch.setenv("CORROSHELL_MEMORY_GB", "4")
     with pytest.raises(InputError, match=r"elements need about \d\d\.\d GB of memory, and there are 4.0 GB"):
         corroshell.run(case, changes=changes)
+
+
+@pytest.mark.parametrize(("elements", "measured"), [(24_000, 0.87e9), (240_000, 7.74e9)])  # by benchmarks.sizes
+def test_the_estimate_of_memory_covers_what_tubes_take(elements, measured):
+    assert measured <= needed_bytes(elements) < 1.2 * measured
 
 
 def test_a_huge_file_is_refused(tmp_path, monkeypatch):

@@ -13,7 +13,7 @@ _CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.l
 
 def needed_bytes(elements: int) -> float:
     """As measured on tubes. The factor of a shell mesh grows as n log n."""
-    return 3e8 + 1500 * elements * math.log2(elements)
+    return 3e8 + 1750 * elements * math.log2(elements)
 
 
 def _machine_bytes() -> float:
