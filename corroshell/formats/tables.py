@@ -6,6 +6,7 @@ import re
 import unicodedata
 import warnings
 import zipfile
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,10 @@ from corroshell.formats.text import read_text, refuse_if_huge
 
 _DECIMAL_COMMA = re.compile(r"[-+]?\d*,\d+([eEdD][-+]?\d+)?")
 _DECIMAL_POINT = re.compile(r"[-+]?\d*\.\d+")
+# Not a ditto mark, which a space or a separator follows, nor one of inches, which follows a number.
+_QUOTED_CELL = re.compile(r'"(?<![^;\t,\n]")[^\s;,"](?:[^"]|"")*+"(?![^;\t,\n])')
+_MARKS = ";\t,"
+_SAMPLED_LINES = 50
 
 Cells = list[tuple[Any, ...]]
 
@@ -38,10 +43,11 @@ def number(cell: str) -> float:
     return value if math.isfinite(value) and "_" not in cell else math.nan
 
 
-def _split(place: str, line: str) -> Row:
+def _split(place: str, line: str, separators: Iterable[str]) -> Row:
+    """By the first of the separators that the line holds, or else by spaces."""
     words = line.split()
-    # Where semicolons, tabs or spaces part the columns, a comma can only be a decimal one.
-    separator = next((mark for mark in ";\t," if mark in line.rstrip()), None)
+    separator = next((mark for mark in separators if mark in line.rstrip()), None)
+    # Where spaces part the columns, a comma can only be a decimal one.
     if separator == "," and len(words) > 1 and any(map(_DECIMAL_COMMA.fullmatch, words)):
         separator = "," if any(word.endswith(",") or word.count(",") > 1 for word in words) else None
     if separator is None:
@@ -52,16 +58,47 @@ def _split(place: str, line: str) -> Row:
     return Row(place, [cell.strip() for cell in cells])
 
 
+def _count_numbers(row: Row) -> int:
+    return sum(math.isfinite(number(cell)) for cell in row.cells)
+
+
+def _is_punctuation(mark: str, rival: str, lines: list[str]) -> bool:
+    """Whether it stands in fewer lines than the rival, and parts fewer numbers in those that hold both."""
+    held = [line for line in lines if mark in line]
+    if not 0 < len(held) < sum(rival in line for line in lines):
+        return False
+    both = [line for line in held if rival in line][:_SAMPLED_LINES]
+    own, rivals = ([_split("", line, each) for line in both] for each in (mark, rival))
+    parted = [sum(_count_numbers(row) for row in rows if not row.spaced) for rows in (own, rivals)]
+    return parted[0] < max(parted[1], 1)
+
+
+def _separators(lines: list[str]) -> list[str]:
+    """In the order to try them, so that a remark's punctuation does not split its row."""
+    return sorted(_MARKS, key=lambda mark: any(_is_punctuation(mark, rival, lines) for rival in _MARKS))
+
+
+def _lines(path: Path) -> Iterator[tuple[str, str]]:
+    """With their places. A quoted cell may run over several."""
+    text, count = unicodedata.normalize("NFKC", read_text(path)), 1
+    for line in _QUOTED_CELL.sub(lambda cell: cell[0].replace("\n", "\r"), text).split("\n"):
+        if line.strip() and not re.match(r"\s*#(\s|#|$)", line):
+            yield f"{path}, line {count}", line.replace("\r", " ")
+        count += 1 + line.count("\r")
+
+
 def _text_rows(path: Path) -> list[Row]:
-    lines = unicodedata.normalize("NFKC", read_text(path)).split("\n")
+    lines = dict(_lines(path))
     try:
-        return [
-            _split(f"{path}, line {count}", line)
-            for count, line in enumerate(lines, start=1)
-            if not re.match(r"\s*#(\s|#|$)", line)
-        ]
+        separators = _separators(list(lines.values()))
+        rows = [_split(place, line, separators) for place, line in lines.items()]
     except csv.Error as error:
         raise InputError(f"{path}: is not a table: {error}") from None
+    if 2 * sum(row.spaced for row in rows) <= len(rows):
+        return rows
+    return [
+        row if row.spaced else max(row, _split(row.place, lines[row.place], ""), key=_count_numbers) for row in rows
+    ]
 
 
 def _sheet_cells(path: Path, sheet: str | None) -> tuple[str, Cells, Cells]:

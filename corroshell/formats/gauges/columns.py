@@ -120,7 +120,9 @@ def find_columns(path: Path, rows: list[Row]) -> tuple[list[Column], list[Row]]:
                 raise InputError(f"{path}: column {len(columns) + 1} counts 1, 2, 3; head it square or point")
             column, has_points = Column("point"), True  # as on Note 501's form
         elif column.role == "unknown":
-            _refuse_unknown(path, len(columns) + 1, heading, cells, all(each.role != "reading" for each in columns))
+            before_readings = all(each.role != "reading" for each in columns)
+            _refuse_unknown(path, len(columns) + 1, heading, cells, before_readings)
+            column = column if before_readings else Column("other")
         columns.append(column)
     if rows and all(column.role != "reading" for column in columns):
         raise InputError(f"{path}: has no column of readings; head them reading 1, reading 2 and so on")

@@ -1,0 +1,64 @@
+"""What a cell says must not change how its row is split."""
+
+import csv
+
+import pytest
+
+from corroshell.formats import read_gauge_sheet
+from corroshell.formats.tables import read_rows
+
+HEADING = ["section", "square", "point", "t1", "t2", "remarks"]
+READINGS = [[6.1, 6.2], [11.5, 11.6], [11.7, 11.8], [10.9, 11.1], [11.3, 11.4]]
+REMARKS = ["pitted; ground flat", "pitted, ground flat", "pitted\tflat", "pits 1,2,3,4,5,6,7", "pitted\n2 mm deep"]
+
+
+def saved(folder, rows, **dialect):
+    with (folder / "sheet.csv").open("w", newline="") as file:
+        csv.writer(file, **dialect).writerows(rows)
+    return folder / "sheet.csv"
+
+
+@pytest.mark.parametrize("remark", REMARKS)
+@pytest.mark.parametrize("remarked", [1, 5])
+@pytest.mark.parametrize("quoting", [csv.QUOTE_MINIMAL, csv.QUOTE_ALL])
+@pytest.mark.parametrize("delimiter", ",;\t")
+def test_a_remark_loses_no_readings(tmp_path, delimiter, quoting, remarked, remark):
+    rows = [["A", 1, n + 1, *each, remark * (n < remarked)] for n, each in enumerate(READINGS)]
+    (section,) = read_gauge_sheet(saved(tmp_path, [HEADING, *rows], delimiter=delimiter, quoting=quoting))
+    assert section.squares == {"1": READINGS}
+
+
+@pytest.mark.parametrize("remark", REMARKS[:3])
+def test_nor_does_it_between_spaces(tmp_path, remark):
+    rows = [f"A 1 {n + 1} {first} {second} {remark * (n == 0)}" for n, (first, second) in enumerate(READINGS)]
+    (tmp_path / "sheet.txt").write_text("\n".join([" ".join(HEADING), *rows]))
+    assert read_gauge_sheet(tmp_path / "sheet.txt")[0].squares == {"1": READINGS}
+
+
+def test_a_cell_of_two_lines_is_one_cell_and_later_lines_keep_their_numbers(tmp_path):
+    heading, row = read_rows(saved(tmp_path, [["point", "reading 1\n(mm)"], [1, 11.5]]))
+    assert heading.cells == ["point", "reading 1 (mm)"]
+    assert row.place.endswith("line 3")
+
+
+def test_ditto_marks_do_not_join_lines(tmp_path):
+    (tmp_path / "sheet.txt").write_text('A 1 11.5\n" 2 11.6\n" 3 11.7 "\n')
+    assert [row.cells[1:3] for row in read_rows(tmp_path / "sheet.txt")] == [
+        ["1", "11.5"],
+        ["2", "11.6"],
+        ["3", "11.7"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("content", "last"),
+    [
+        ("name;surface.readings\na;[7.1, 7.2, 7.3, 7.4]", ["a", "[7.1, 7.2, 7.3, 7.4]"]),
+        ("Pier 4, north\nMay, 2020\nsquare;t\nA;11,5", ["A", "11,5"]),
+        ("name,member.type,remarks\na,tube,old; bent", ["a", "tube", "old; bent"]),
+        ("x,y,t\n0,0,8.1\n0,5,8.2\npit,5,6.0,deep; wet", ["pit", "5", "6.0", "deep; wet"]),
+    ],
+)
+def test_the_other_lines_tell_which_mark_parts_the_columns(tmp_path, content, last):
+    (tmp_path / "table.csv").write_text(content)
+    assert read_rows(tmp_path / "table.csv")[-1].cells == last
