@@ -58,8 +58,12 @@ def _split(place: str, line: str, separators: Iterable[str]) -> Row:
     return Row(place, [cell.strip() for cell in cells])
 
 
+def _number_columns(cells: list[str]) -> list[int]:
+    return [column for column, cell in enumerate(cells) if math.isfinite(number(cell))]
+
+
 def _count_numbers(row: Row) -> int:
-    return sum(math.isfinite(number(cell)) for cell in row.cells)
+    return len(_number_columns(row.cells))
 
 
 def _is_punctuation(mark: str, rival: str, lines: list[str]) -> bool:
@@ -150,6 +154,28 @@ def refuse_mixed_decimals(rows: list[Row]) -> None:
         raise InputError(f"{row.place}: has a comma in a number, while other numbers have a decimal point")
 
 
+def _hidden_numbers(row: Row) -> list[int]:
+    """The columns that would hold numbers, if the first cell were parted too."""
+    first = row.cells[0]
+    if math.isfinite(number(first)):
+        return []
+    if re.search(r"[;|]", first):
+        return _number_columns(re.split(r"[;|]", ",".join(row.cells)))
+    if "," in first:
+        return _number_columns(first.split(","))
+    words = first.split()
+    return _number_columns(words) if sum(bool(_DECIMAL_POINT.fullmatch(word)) for word in words) > 1 else []
+
+
+def _refuse_unparted(rows: list[Row]) -> None:
+    """A row pasted into one cell, or parted unlike those beside it, would pass for a title or a remark."""
+    for count, row in enumerate(rows):
+        if (hidden := _hidden_numbers(row)) and hidden != _number_columns(row.cells):
+            beside = rows[max(count - 1, 0) : count + 2]
+            if any(hidden == _number_columns(each.cells) for each in beside):
+                raise InputError(f"{row.place}: '{row.cells[0][:40]}' holds several values; give each its own cell")
+
+
 def read_rows(path: Path, sheet: str | None = None) -> list[Row]:
     """The rows that hold anything, without their empty cells at the end. Lines that start with '# ' are comments."""
     if path.suffix.lower() in (".xls", ".ods"):
@@ -161,4 +187,6 @@ def read_rows(path: Path, sheet: str | None = None) -> list[Row]:
     for row in rows:
         while row.cells and not row.cells[-1]:
             row.cells.pop()
-    return [row for row in rows if row.cells]
+    rows = [row for row in rows if row.cells]
+    _refuse_unparted(rows)
+    return rows

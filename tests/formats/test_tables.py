@@ -4,8 +4,11 @@ import csv
 
 import pytest
 
+from corroshell.errors import InputError
 from corroshell.formats import read_gauge_sheet
+from corroshell.formats.points import read_points
 from corroshell.formats.tables import read_rows
+from corroshell.studies.scenarios import read_scenarios
 
 HEADING = ["section", "square", "point", "t1", "t2", "remarks"]
 READINGS = [[6.1, 6.2], [11.5, 11.6], [11.7, 11.8], [10.9, 11.1], [11.3, 11.4]]
@@ -33,6 +36,37 @@ def test_nor_does_it_between_spaces(tmp_path, remark):
     rows = [f"A 1 {n + 1} {first} {second} {remark * (n == 0)}" for n, (first, second) in enumerate(READINGS)]
     (tmp_path / "sheet.txt").write_text("\n".join([" ".join(HEADING), *rows]))
     assert read_gauge_sheet(tmp_path / "sheet.txt")[0].squares == {"1": READINGS}
+
+
+@pytest.mark.parametrize(
+    "last", ['"A,1,5,6.1,6.2"', "A|1|5|6.1|6.2", "A;1;5;6,1;6,2", "A;1;5;6.1;6.2;pit, deep", "A 1 5 6.1 6.2 pit, deep"]
+)
+def test_a_row_that_is_not_parted_like_the_others_is_refused(tmp_path, last):
+    path = saved(tmp_path, [HEADING, *(["A", 1, n, 11.5, 11.6, "old; bent" * (n < 3)] for n in range(1, 5))])
+    path.write_text(path.read_text() + last)
+    with pytest.raises(InputError, match=r"line 6: .* holds several values"):
+        read_gauge_sheet(path)
+
+
+@pytest.mark.parametrize(
+    ("read", "content", "line"),
+    [
+        (read_scenarios, 'scenario,surface.deviation\nmild,0.5\n"rough,1.5"', 3),
+        (read_points, '"0,0,0,0.1"\n0,5,0,0.2\n5,0,0,0.3', 1),
+        (read_rows, '8.1,8.2,8.3\n8.0,8.1,8.2\n"6.1,6.2,6.3"', 3),
+    ],
+)
+def test_no_table_takes_a_row_in_one_cell_for_a_name_or_a_title(tmp_path, read, content, line):
+    (tmp_path / "table.csv").write_text(content)
+    with pytest.raises(InputError, match=rf"line {line}: .* holds several values"):
+        read(tmp_path / "table.csv")
+
+
+@pytest.mark.parametrize("name", ["Pier 4 EL 1.5", "Piles 1, 2, 3, 4, 5", "Berth 2; pile 7; 1.5 m"])
+def test_a_section_may_have_numbers_in_its_name(tmp_path, name):
+    rows = [[name, 1, n + 1, *each, ""] for n, each in enumerate(READINGS)]
+    (section,) = read_gauge_sheet(saved(tmp_path, [HEADING, *rows]))
+    assert (section.name, section.squares) == (name, {"1": READINGS})
 
 
 def test_a_cell_of_two_lines_is_one_cell_and_later_lines_keep_their_numbers(tmp_path):
