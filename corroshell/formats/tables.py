@@ -66,12 +66,11 @@ def _count_numbers(row: Row) -> int:
     return len(_number_columns(row.cells))
 
 
-def _is_punctuation(mark: str, rival: str, lines: list[str]) -> bool:
+def _is_punctuation(mark: str, rival: str, lines_with: dict[str, list[str]]) -> bool:
     """Whether it stands in fewer lines than the rival, and parts fewer numbers in those that hold both."""
-    held = [line for line in lines if mark in line]
-    if not 0 < len(held) < sum(rival in line for line in lines):
+    if not 0 < len(lines_with[mark]) < len(lines_with[rival]):
         return False
-    both = [line for line in held if rival in line][:_SAMPLED_LINES]
+    both = [line for line in lines_with[mark] if rival in line][:_SAMPLED_LINES]
     own, rivals = ([_split("", line, each) for line in both] for each in (mark, rival))
     parted = [sum(_count_numbers(row) for row in rows if not row.spaced) for rows in (own, rivals)]
     return parted[0] < max(parted[1], 1)
@@ -79,7 +78,8 @@ def _is_punctuation(mark: str, rival: str, lines: list[str]) -> bool:
 
 def _separators(lines: list[str]) -> list[str]:
     """In the order to try them, so that a remark's punctuation does not split its row."""
-    return sorted(_MARKS, key=lambda mark: any(_is_punctuation(mark, rival, lines) for rival in _MARKS))
+    lines_with = {mark: [line for line in lines if mark in line] for mark in _MARKS}
+    return sorted(_MARKS, key=lambda mark: any(_is_punctuation(mark, rival, lines_with) for rival in _MARKS))
 
 
 def _lines(path: Path) -> Iterator[tuple[str, str]]:
@@ -100,6 +100,7 @@ def _text_rows(path: Path) -> list[Row]:
         raise InputError(f"{path}: is not a table: {error}") from None
     if 2 * sum(row.spaced for row in rows) <= len(rows):
         return rows
+    # Spaces part most rows, so a mark in one of the others may be only a remark's.
     return [
         row if row.spaced else max(row, _split(row.place, lines[row.place], ""), key=_count_numbers) for row in rows
     ]
